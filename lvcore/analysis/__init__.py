@@ -1,0 +1,1 @@
+"""Exact statements about a system: equilibria, stability, bounds and signs."""

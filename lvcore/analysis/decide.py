@@ -1,0 +1,221 @@
+"""Decide a statement over all parameters: find an exact counterexample, or prove there is none."""
+
+import ctypes
+import threading
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, replace
+from functools import lru_cache, reduce
+from itertools import islice
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lvcore.analysis import smt
+from lvcore.analysis.signs import holds, interior, negated
+from lvcore.errors import InputError, Undecided
+from lvcore.models.formula import compare, substitute
+
+Witness = dict[sp.Symbol, sp.Expr]
+
+#: Trial values, in rounds from the plainest to the most spread out.
+_ROUNDS = [
+    (40, "1 1 2"),
+    (200, "1 2 3"),
+    (600, "1/2 1 2 3 4 5"),
+    (1200, "1/10 1/5 1/2 1 2 3 5 10"),
+    (2000, "1/1000 1/100 1/20 1/10 1/3 1 3/2 4 10 30 100 1000"),
+]
+_VALUES = [sp.Rational(value) for _, values in _ROUNDS for value in values.split()]
+_FLOATS = np.array(_VALUES, dtype=float)
+_ARRAY_OPERATIONS: dict[Any, Any] = {
+    **{sp.Add: np.add, sp.Mul: np.multiply, sp.Pow: np.power, sp.And: np.logical_and},
+    **{sp.Or: np.logical_or, sp.Lt: np.less, sp.Le: np.less_equal, sp.Gt: np.greater},
+    **{sp.Ge: np.greater_equal, sp.Eq: np.isclose, sp.Ne: lambda a, b: ~np.isclose(a, b, 1e-9, 0)},
+}
+
+
+@dataclass(frozen=True)
+class Region:
+    """The values of ``symbols`` that meet ``condition``.
+
+    Conditions may use further symbols, such as a point's coordinates, whose formulas are in
+    ``where``. ``ties`` are polynomials that vanish there: z3 is much faster with coordinates as
+    unknowns tied by these than with their fractions substituted.
+    """
+
+    condition: Boolean = sp.true
+    symbols: tuple[sp.Symbol, ...] = ()
+    where: tuple[tuple[sp.Symbol, sp.Expr], ...] = ()
+    ties: tuple[sp.Expr, ...] = ()
+
+    def __and__(self, condition: Boolean) -> "Region":
+        return replace(self, condition=sp.And(self.condition, condition))
+
+    @property
+    def unknowns(self) -> list[sp.Symbol]:
+        """The symbols that a witness gives values to."""
+        used = self.condition.free_symbols.union(*(value.free_symbols for _, value in self.where))
+        more = used - {symbol for symbol, _ in self.where} - set(self.symbols)
+        return [*self.symbols, *sorted(more, key=str)]
+
+    def complete(self, witness: Witness) -> Witness:
+        """A witness with the values of the symbols in ``where``."""
+        return witness | {symbol: substitute(value, witness) for symbol, value in self.where}
+
+    def contains(self, witness: Witness) -> bool:
+        """Substitute a witness back and check it exactly."""
+        with suppress(Undecided, InputError):
+            return holds(self.condition, self.complete(witness))
+        return False
+
+    def samples(self, count: int = 1) -> Iterator[Witness]:
+        """Some small rational points of the region, the same on every run."""
+        unknowns, signs = self.unknowns, smt.known_signs(self.condition)
+        index, flips = _trials(len(unknowns))
+        fixed = [{"<": -1, ">": 1}.get(signs.get(s, " ")[0], 0) for s in unknowns]
+        flips = np.where(fixed, fixed, flips)
+        arrays: dict[sp.Basic, Any] = dict(zip(unknowns, (_FLOATS[index] * flips).T))
+        with np.errstate(all="ignore"):
+            arrays |= {symbol: _estimate(value, arrays) for symbol, value in self.where}
+            likely = np.broadcast_to(_estimate(self.condition, arrays), len(index))
+        rows = dict.fromkeys((*index[k], *flips[k]) for k in np.flatnonzero(likely)[: 50 * count])
+        trials = (
+            {s: _VALUES[k] * int(flip) for s, k, flip in zip(unknowns, row, row[len(unknowns) :])}
+            for row in islice(rows, count + 5)
+        )
+        return islice(filter(self.contains, trials), count)
+
+    def find(self, accept: Callable[[Witness], bool] = lambda witness: True) -> Witness | None:
+        """A checked point of the region, or None if it is proved empty; else Undecided."""
+        if self.condition is sp.false:
+            return None
+        if not self.unknowns:
+            if not holds(self.condition, self.complete({})):
+                return None
+            candidates: Iterator[Witness | None] = iter([{}])
+        else:
+            candidates = self._candidates()
+        for witness in candidates:
+            if witness is None or accept(witness):
+                return witness
+        raise Undecided("a possible counterexample could not be checked exactly")
+
+    def _candidates(self) -> Iterator[Witness | None]:
+        yield from self.samples(6)
+        yield _solve(self)
+
+    def always(self, condition: Boolean) -> bool:
+        """Whether a condition is proved to hold throughout the region."""
+        with suppress(Undecided):
+            return (self & negated(condition)).find() is None
+        return False
+
+
+@lru_cache
+def _trials(count: int) -> tuple[Any, Any]:
+    """For each trial and symbol: an index into the trial values, and a sign."""
+    random, blocks, first = np.random.RandomState(0), [np.zeros((1, count), int)], 0
+    for rows, values in _ROUNDS:
+        blocks.append(first + random.randint(len(values.split()), size=(rows, count)))
+        first += len(values.split())
+    index = np.vstack(blocks)
+    flips = random.choice([1, -1], size=index.shape)
+    flips[::2] = 1
+    return index, flips
+
+
+def _estimate(expr: sp.Basic, arrays: dict[sp.Basic, Any]) -> Any:
+    """The value in floating point at every trial at once. It only suggests where to look."""
+    if expr not in arrays:
+        if expr in (sp.true, sp.false):
+            arrays[expr] = np.bool_(bool(expr))
+        elif isinstance(expr, sp.CRootOf) or not expr.args:
+            arrays[expr] = np.float64(float(expr) if expr.is_real else np.nan)
+        else:
+            args = [_estimate(arg, arrays) for arg in expr.args]
+            single = {sp.exp: np.exp, sp.log: np.log}.get(expr.func, lambda a: a * np.nan)
+            operation = _ARRAY_OPERATIONS.get(expr.func)
+            arrays[expr] = reduce(operation, args) if operation else single(args[0])
+            if expr.func is sp.Ne:  # complex values are NaN here, and worth an exact look
+                arrays[expr] |= np.isnan(args[0] - args[1])
+    return arrays[expr]
+
+
+@lru_cache(maxsize=1024)
+def _solve(region: Region) -> Witness | None:
+    """Put the question to z3 in each of its forms, first briefly and then at length."""
+    forms = [substitute(region.condition, dict(region.where))]
+    if region.ties and forms[0] != region.condition:
+        forms.insert(0, sp.And(region.condition, *(compare(tie, "=") for tie in region.ties)))
+    reason = "the only counterexamples that z3 offered did not pass the exact check"
+    answered = set()
+    for effort in range(len(smt.RESOURCE_LIMITS)):
+        for form in (form for form in forms if form not in answered):
+            try:
+                found = smt.solve(form, effort)
+            except Undecided as error:
+                reason = str(error)
+                continue
+            if found is None:
+                return None
+            answered.add(form)
+            with suppress(Undecided):
+                inside = smt.solve(interior(form), 0) if interior(form) != form else None
+                for values in filter(None, (inside, found)):
+                    witness = {s: values.get(s, sp.S.One) for s in region.unknowns}
+                    if region.contains(witness := _simplest(witness, region)):
+                        return witness
+    raise Undecided(reason)
+
+
+def _simplest(witness: Witness, region: Region) -> Witness:
+    """Round each value as far as the region allows."""
+    for symbol in 2 * list(witness):
+        value = witness[symbol]
+        near = value if value.is_Rational else sp.Rational(value.evalf(30))
+        for trial in (sp.S.One, *(near.limit_denominator(10**k) for k in (0, 1, 2, 3, 4, 6, 9))):
+            if trial == value or region.contains(witness | {symbol: trial}):
+                witness[symbol] = trial
+                break
+    return witness
+
+
+def needed(conditions: Sequence[Boolean], region: Region) -> Boolean:
+    """The conjunction of some conditions, less those that the region and the others imply."""
+    kept = sorted(conditions, key=sp.count_ops, reverse=True)
+    for condition in list(kept):
+        others = list(kept)
+        others.remove(condition)
+        if (region & sp.And(*others)).always(condition):
+            kept = others
+    return sp.false if (region & sp.And(*kept)).always(sp.false) else sp.And(*kept)
+
+
+class _Expired(BaseException):
+    """Not an Exception, so that no library's handler swallows it."""
+
+
+@contextmanager
+def time_limit(seconds: float) -> Iterator[None]:
+    """Turn a computation that runs too long into Undecided, in any thread and on any system."""
+    thread, done = ctypes.c_ulong(threading.get_ident()), threading.Event()
+
+    def watch() -> None:
+        wait = seconds
+        while not done.wait(wait):
+            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_Expired))
+            wait = 0.5
+
+    watcher = threading.Thread(target=watch, daemon=True)
+    try:
+        try:
+            watcher.start()
+            yield
+        finally:
+            done.set()
+            watcher.join()
+    except _Expired:
+        raise Undecided(f"the time limit of {seconds:g} s was reached") from None

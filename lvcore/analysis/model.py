@@ -1,0 +1,137 @@
+"""The public model: a system of equations together with its equilibria."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from numpy.typing import NDArray
+from sympy.logic.boolalg import Boolean
+
+from lvcore.analysis.decide import Region, needed
+from lvcore.analysis.equilibria import Point, Present, cleared, face_equations, faces, on_face
+from lvcore.analysis.signs import defined, holds, positive
+from lvcore.analysis.stability import Linearisation
+from lvcore.errors import Undecided
+from lvcore.models.formula import compare, substitute
+from lvcore.models.system import System
+
+
+@dataclass(frozen=True)
+class Equilibrium:
+    """A point with f(x) = 0. ``point`` holds exact SymPy numbers or formulas, in state order."""
+
+    point: Point
+    present: Present
+    system: System = field(repr=False, compare=False)
+
+    @property
+    def coordinates(self) -> dict[sp.Symbol, sp.Expr]:
+        """The point by state, ready for ``subs``."""
+        return dict(zip(self.system.states, self.point))
+
+    @cached_property
+    def linearisation(self) -> Linearisation:
+        """The system near this point."""
+        return Linearisation(self.system, self.point)
+
+    @cached_property
+    def region(self) -> Region:
+        """The parameters for which the point is defined, with its coordinates as unknowns."""
+        coordinates = self.coordinates
+        where = {x: c for x, c in coordinates.items() if not c.is_Rational and not c.has(x)}
+        plain = {x: c for x, c in coordinates.items() if c.is_Rational}
+        equations = face_equations(self.system, self.present) if where else []
+        ties = [sp.together(substitute(e, plain)).as_numer_denom()[0] for e in equations]
+        condition = self.system.assumptions & defined(sp.Tuple(*self.point))
+        condition &= defined(substitute(self.system.rates, plain))
+        return Region(condition, self.system.parameters, tuple(where.items()), tuple(ties))
+
+    @property
+    def feasibility(self) -> Boolean:
+        """The condition for being real and positive where present, in the terms of ``region``."""
+        named = dict(self.region.where)
+        sizes = [x if x in named else c for x, c in self.coordinates.items() if c != 0]
+        return positive(*sizes) & defined(sp.Tuple(*self.point), real=True)
+
+    @cached_property
+    def feasible(self) -> bool | Boolean:
+        """Whether each species present is positive: True, False, or a condition on parameters."""
+        if all(c.is_Rational for c in self.point):
+            return all(c.p >= 0 for c in self.point)
+        if not self.system.parameters:
+            return (self.region & self.feasibility).find() is not None
+        region = Region(self.system.assumptions & defined(sp.Tuple(*self.point)))
+        conditions = [_signed(self.point[k], region) for k in self.present]
+        condition = needed([defined(sp.Tuple(*self.point), real=True), *conditions], region)
+        return bool(condition) if condition in (sp.true, sp.false) else condition
+
+    @cached_property
+    def stability(self) -> str:
+        """ "asymptotically stable", "stable" (at least Lyapunov), "unstable" or "undecided".
+
+        With open parameters, the word that holds wherever the point is feasible.
+        """
+        if self._invaded():
+            return "unstable"
+        try:
+            fixed = not self.system.parameters or self.feasible is False
+            return self.linearisation.verdict(
+                self.region & (sp.true if fixed else self.feasibility)
+            )
+        except Undecided:
+            return "undecided"
+
+    def _invaded(self) -> bool:
+        """An absent species can grow. Done in integers, as it settles most of a large community."""
+        rational = all(c.is_Rational for c in self.point)
+        if not (rational and self.system.lotka_volterra and cleared(self.system).domain.is_ZZ):
+            return False
+        scale = math.lcm(*(c.q for c in self.point))
+        whole = [*(c.p * (scale // c.q) for c in self.point), -scale]
+        rows = cleared(self.system).rep
+        return any(sum(a * x for a, x in zip(row, whole)) > 0 for row in rows.to_list())
+
+    @cached_property
+    def jacobian(self) -> sp.Matrix:
+        """The Jacobian at the point, written out."""
+        return substitute(self.linearisation.matrix, self.coordinates).applyfunc(sp.factor)
+
+    @property
+    def eigenvalues(self) -> NDArray[np.complex128]:
+        """The eigenvalues in floating point, for display. They never decide stability."""
+        matrix = substitute(self.linearisation.matrix, self.coordinates)
+        return np.sort_complex(np.linalg.eigvals(np.array(matrix, dtype=float)))
+
+
+def _signed(quantity: sp.Expr, region: Region) -> Boolean:
+    """quantity > 0, without the factors whose sign the region fixes."""
+    kept = sp.S.One
+    for factor in sp.Mul.make_args(sp.factor(quantity)):
+        if factor.is_number and not holds(positive(factor)) or region.always(positive(-factor)):
+            kept = -kept
+        elif not region.always(positive(factor)):
+            kept *= factor
+    gains = sp.Add(*(t for t in sp.Add.make_args(kept) if not t.could_extract_minus_sign()))
+    return compare(gains, ">", gains - kept) if kept.is_Add else positive(kept)
+
+
+class Model(System):
+    """An autonomous system x' = f(x) with named parameters.
+
+    Build one with ``from_equations``, ``from_matrix`` or ``from_csv``.
+    """
+
+    def equilibria(self, values: Mapping[Any, Any] | None = None) -> list[Equilibrium]:
+        """Every real solution of f(x) = 0, fewest species first.
+
+        Parameters
+        ----------
+        values
+            Numbers for some or all of the parameters. The rest stay symbolic.
+        """
+        everywhere, system = faces(len(self.states)), self.at(values)
+        return [Equilibrium(p, face, system) for face in everywhere for p in on_face(system, face)]

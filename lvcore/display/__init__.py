@@ -1,0 +1,1 @@
+"""Plots, notebook helpers, the explorer and the referee report."""

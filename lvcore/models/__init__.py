@@ -1,0 +1,1 @@
+"""Formulas, and the systems of equations made of them."""

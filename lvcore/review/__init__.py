@@ -1,0 +1,1 @@
+"""Paper files, the check for each kind of claim, and the findings."""

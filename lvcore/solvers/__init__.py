@@ -1,0 +1,1 @@
+"""Solutions in time: numerical runs, sweeps and series."""
