@@ -1,9 +1,7 @@
 """Decide a statement over all parameters: find an exact counterexample, or prove there is none."""
 
-import ctypes
-import threading
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache, reduce
 from itertools import islice
@@ -71,17 +69,29 @@ class Region:
             return holds(self.condition, self.complete(witness))
         return False
 
-    def samples(self, count: int = 1) -> Iterator[Witness]:
-        """Some small rational points of the region, the same on every run."""
+    def _tried(self, jitter: float = 0.0) -> tuple[Any, Any, dict[sp.Basic, Any], Any]:
+        """The trials as (indices, signs, floats by symbol), and which seem to lie inside."""
         unknowns, signs = self.unknowns, smt.known_signs(self.condition)
         index, flips = _trials(len(unknowns))
         fixed = [{"<": -1, ">": 1}.get(signs.get(s, " ")[0], 0) for s in unknowns]
         flips = np.where(fixed, fixed, flips)
-        arrays: dict[sp.Basic, Any] = dict(zip(unknowns, (_FLOATS[index] * flips).T))
+        noise = np.random.RandomState(0).random_sample(index.shape) if jitter else 0.0
+        floats = _FLOATS[index] * flips * (1 + jitter * noise)
+        arrays: dict[sp.Basic, Any] = dict(zip(unknowns, floats.T))
         with np.errstate(all="ignore"):
-            arrays |= {symbol: _estimate(value, arrays) for symbol, value in self.where}
-            likely = np.broadcast_to(_estimate(self.condition, arrays), len(index))
-        rows = dict.fromkeys((*index[k], *flips[k]) for k in np.flatnonzero(likely)[: 50 * count])
+            arrays |= {symbol: estimate(value, arrays) for symbol, value in self.where}
+            likely = np.broadcast_to(estimate(self.condition, arrays), len(index))
+        return index, flips, arrays, np.flatnonzero(likely)
+
+    def cloud(self, count: int) -> dict[sp.Basic, Any]:
+        """Scattered points of the region in floating point, by symbol, for quick first tests."""
+        _, _, arrays, inside = self._tried(jitter=0.9)
+        return {s: arrays[s][inside[:count]] for s in self.unknowns}
+
+    def samples(self, count: int = 1) -> Iterator[Witness]:
+        """Some small rational points of the region, the same on every run."""
+        unknowns, (index, flips, _, inside) = self.unknowns, self._tried()
+        rows = dict.fromkeys((*index[k], *flips[k]) for k in inside[: 50 * count])
         trials = (
             {s: _VALUES[k] * int(flip) for s, k, flip in zip(unknowns, row, row[len(unknowns) :])}
             for row in islice(rows, count + 5)
@@ -104,6 +114,8 @@ class Region:
         raise Undecided("a possible counterexample could not be checked exactly")
 
     def _candidates(self) -> Iterator[Witness | None]:
+        if (inside := interior(self.condition)) != self.condition:  # a plainer witness
+            yield from replace(self, condition=inside, symbols=tuple(self.unknowns)).samples(3)
         yield from self.samples(6)
         yield _solve(self)
 
@@ -127,7 +139,7 @@ def _trials(count: int) -> tuple[Any, Any]:
     return index, flips
 
 
-def _estimate(expr: sp.Basic, arrays: dict[sp.Basic, Any]) -> Any:
+def estimate(expr: sp.Basic, arrays: dict[sp.Basic, Any]) -> Any:
     """The value in floating point at every trial at once. It only suggests where to look."""
     if expr not in arrays:
         if expr in (sp.true, sp.false):
@@ -135,7 +147,7 @@ def _estimate(expr: sp.Basic, arrays: dict[sp.Basic, Any]) -> Any:
         elif isinstance(expr, sp.CRootOf) or not expr.args:
             arrays[expr] = np.float64(float(expr) if expr.is_real else np.nan)
         else:
-            args = [_estimate(arg, arrays) for arg in expr.args]
+            args = [estimate(arg, arrays) for arg in expr.args]
             single = {sp.exp: np.exp, sp.log: np.log}.get(expr.func, lambda a: a * np.nan)
             operation = _ARRAY_OPERATIONS.get(expr.func)
             arrays[expr] = reduce(operation, args) if operation else single(args[0])
@@ -150,6 +162,10 @@ def _solve(region: Region) -> Witness | None:
     forms = [substitute(region.condition, dict(region.where))]
     if region.ties and forms[0] != region.condition:
         forms.insert(0, sp.And(region.condition, *(compare(tie, "=") for tie in region.ties)))
+    for form in forms:
+        with suppress(Undecided):
+            if smt.solve(form, 0, opaque=True) is None:
+                return None
     reason = "the only counterexamples that z3 offered did not pass the exact check"
     answered = set()
     for effort in range(len(smt.RESOURCE_LIMITS)):
@@ -192,30 +208,3 @@ def needed(conditions: Sequence[Boolean], region: Region) -> Boolean:
         if (region & sp.And(*others)).always(condition):
             kept = others
     return sp.false if (region & sp.And(*kept)).always(sp.false) else sp.And(*kept)
-
-
-class _Expired(BaseException):
-    """Not an Exception, so that no library's handler swallows it."""
-
-
-@contextmanager
-def time_limit(seconds: float) -> Iterator[None]:
-    """Turn a computation that runs too long into Undecided, in any thread and on any system."""
-    thread, done = ctypes.c_ulong(threading.get_ident()), threading.Event()
-
-    def watch() -> None:
-        wait = seconds
-        while not done.wait(wait):
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(thread, ctypes.py_object(_Expired))
-            wait = 0.5
-
-    watcher = threading.Thread(target=watch, daemon=True)
-    try:
-        try:
-            watcher.start()
-            yield
-        finally:
-            done.set()
-            watcher.join()
-    except _Expired:
-        raise Undecided(f"the time limit of {seconds:g} s was reached") from None

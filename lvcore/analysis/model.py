@@ -38,24 +38,33 @@ class Equilibrium:
         """The system near this point."""
         return Linearisation(self.system, self.point)
 
+    @property
+    def ties(self) -> tuple[sp.Expr, ...]:
+        """The equilibrium equations as polynomials in the coordinates that are not rational."""
+        plain = {x: c for x, c in self.coordinates.items() if c.is_Rational}
+        nonzero = tuple(k for k, c in enumerate(self.point) if c != 0)
+        equations = face_equations(self.system, nonzero) if len(plain) < len(self.point) else []
+        return tuple(sp.together(substitute(e, plain)).as_numer_denom()[0] for e in equations)
+
     @cached_property
     def region(self) -> Region:
         """The parameters for which the point is defined, with its coordinates as unknowns."""
-        coordinates = self.coordinates
+        system, coordinates = self.system, self.coordinates
         where = {x: c for x, c in coordinates.items() if not c.is_Rational and not c.has(x)}
-        plain = {x: c for x, c in coordinates.items() if c.is_Rational}
-        equations = face_equations(self.system, self.present) if where else []
-        ties = [sp.together(substitute(e, plain)).as_numer_denom()[0] for e in equations]
-        condition = self.system.assumptions & defined(sp.Tuple(*self.point))
-        condition &= defined(substitute(self.system.rates, plain))
-        return Region(condition, self.system.parameters, tuple(where.items()), tuple(ties))
+        condition = system.assumptions & defined(sp.Tuple(*self.point))
+        if not system.arrays:
+            plain = {x: c for x, c in coordinates.items() if c.is_Rational}
+            condition &= substitute(defined(system.rates), plain)
+        free = tuple(x for x, c in coordinates.items() if c.has(x))
+        return Region(condition, system.parameters + free, tuple(where.items()), self.ties)
 
     @property
     def feasibility(self) -> Boolean:
         """The condition for being real and positive where present, in the terms of ``region``."""
         named = dict(self.region.where)
-        sizes = [x if x in named else c for x, c in self.coordinates.items() if c != 0]
-        return positive(*sizes) & defined(sp.Tuple(*self.point), real=True)
+        sizes = [x if x in named else c for x, c in self.coordinates.items()]
+        real = defined(sp.Tuple(*self.point), real=True)
+        return positive(*(sizes[k] for k in self.present)) & real
 
     @cached_property
     def feasible(self) -> bool | Boolean:
@@ -65,8 +74,10 @@ class Equilibrium:
         if not self.system.parameters:
             return (self.region & self.feasibility).find() is not None
         region = Region(self.system.assumptions & defined(sp.Tuple(*self.point)))
-        conditions = [_signed(self.point[k], region) for k in self.present]
-        condition = needed([defined(sp.Tuple(*self.point), real=True), *conditions], region)
+        conditions = [as_inequality(self.point[k], region) for k in self.present]
+        condition = needed(
+            [*sp.And.make_args(defined(sp.Tuple(*self.point), True)), *conditions], region
+        )
         return bool(condition) if condition in (sp.true, sp.false) else condition
 
     @cached_property
@@ -107,7 +118,7 @@ class Equilibrium:
         return np.sort_complex(np.linalg.eigvals(np.array(matrix, dtype=float)))
 
 
-def _signed(quantity: sp.Expr, region: Region) -> Boolean:
+def as_inequality(quantity: sp.Expr, region: Region) -> Boolean:
     """quantity > 0, without the factors whose sign the region fixes."""
     kept = sp.S.One
     for factor in sp.Mul.make_args(sp.factor(quantity)):
@@ -117,6 +128,13 @@ def _signed(quantity: sp.Expr, region: Region) -> Boolean:
             kept *= factor
     gains = sp.Add(*(t for t in sp.Add.make_args(kept) if not t.could_extract_minus_sign()))
     return compare(gains, ">", gains - kept) if kept.is_Add else positive(kept)
+
+
+def equilibria(system: System) -> list[Equilibrium]:
+    """Every real equilibrium, fewest species first."""
+    return [
+        Equilibrium(p, f, system) for f in faces(len(system.states)) for p in on_face(system, f)
+    ]
 
 
 class Model(System):
@@ -133,5 +151,4 @@ class Model(System):
         values
             Numbers for some or all of the parameters. The rest stay symbolic.
         """
-        everywhere, system = faces(len(self.states)), self.at(values)
-        return [Equilibrium(p, face, system) for face in everywhere for p in on_face(system, face)]
+        return equilibria(self.at(values))

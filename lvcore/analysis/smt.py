@@ -4,18 +4,20 @@ Roots become unknowns tied by their polynomials. Exponentials and logarithms bec
 which only a little is known, so "no solution" is always a proof, and a solution must be checked.
 """
 
+import math
 from typing import Any
 
 import sympy as sp
 import z3
 from sympy.logic.boolalg import Boolean
 
+from lvcore.analysis.clock import seconds_left
 from lvcore.errors import Undecided
 from lvcore.models.formula import compare
 
 #: z3 counts its own work, so these bounds give the same answers on a fast or a loaded machine.
 RESOURCE_LIMITS = (300_000, 6_000_000)
-_BACKSTOP_MS = 10_000
+_FACTORING = 200  # the most terms in a polynomial that is worth factoring
 
 
 def irrational_parts(expr: sp.Basic) -> list[sp.Expr]:
@@ -46,7 +48,8 @@ def known_signs(condition: Boolean) -> dict[sp.Symbol, str]:
 class _Script:
     """A condition in SMT-LIB, built as text so that the same condition is the same query."""
 
-    def __init__(self, condition: Boolean) -> None:
+    def __init__(self, condition: Boolean, opaque: bool) -> None:
+        self.opaque = opaque
         self.index = {s: k for k, s in enumerate(sorted(condition.free_symbols, key=str))}
         self.symbols = list(self.index)
         self.signs = {s: op for s, op in known_signs(condition).items() if op in "<>"}
@@ -76,11 +79,18 @@ class _Script:
         return f"(and {guards} ({op} (* 1 {' '.join(signed)}) 0))"
 
     def polynomial(self, expr: sp.Expr) -> str:
-        """A polynomial, or just its sign if all of its terms are known to share one."""
+        """A term with the sign of a polynomial."""
         if expr.is_Pow:
             base = self.polynomial(expr.base)
             return base if expr.exp % 2 else f"(* {base} {base})"
         poly = expanded(expr)
+        if self.opaque and 1 < len(poly) <= _FACTORING:
+            scale, factors = poly.factor_list()
+            parts = [self.written(f) for f, power in factors for _ in range(2 - power % 2)]
+            return f"(* 1 {'1' if scale > 0 else '(- 1)'} {' '.join(parts)})"
+        return self.written(poly)
+
+    def written(self, poly: Any) -> str:
         terms, signs = [], set()
         for powers, c in poly.terms():
             factors = [s for s, power in zip(poly.ring.symbols, powers) for _ in range(power)]
@@ -89,8 +99,11 @@ class _Script:
             size = f"(/ {abs(c.numerator)} {c.denominator})"
             names = " ".join(f"v{self.index[s]}" for s in factors)
             terms.append(f"(* 1 {size if c > 0 else f'(- {size})'} {names})")
-        if signs in ({True}, {False}):
+        if signs in ({True}, {False}):  # all the terms are known to share a sign
             return "1" if True in signs else "(- 1)"
+        if self.opaque and len(poly) > 1:
+            name = f"v{self.index.setdefault(poly.monic().as_expr(), len(self.index))}"
+            return name if poly.LC > 0 else f"(- {name})"
         return f"(+ 0 0 {' '.join(terms)})"
 
     def rational(self, expr: sp.Expr) -> sp.Expr:
@@ -134,14 +147,20 @@ def _pole(expr: sp.Expr) -> Boolean:
     return compare(sp.together(expr).as_numer_denom()[1], "=")
 
 
-def solve(condition: Boolean, effort: int = 1) -> dict[sp.Symbol, sp.Expr] | None:
-    """Values that may meet the condition, or None if it is proved that none do."""
-    script = _Script(condition)
+def solve(
+    condition: Boolean, effort: int = 1, opaque: bool = False
+) -> dict[sp.Symbol, sp.Expr] | None:
+    """Values that may meet the condition, or None if it is proved that none do.
+
+    With ``opaque``, each irreducible factor is an unknown of its own. That loses how the factors
+    are related, but shows at once that two conditions are the same one written differently.
+    """
+    script = _Script(condition, opaque)
     for shuffle in range(3):
         context = z3.Context()
         order = {"shuffle_vars": True, "seed": shuffle} if shuffle else {}
         solver = z3.With("qfnra-nlsat", ctx=context, **order).solver()
-        solver.set(rlimit=RESOURCE_LIMITS[effort], timeout=_BACKSTOP_MS)
+        solver.set(rlimit=RESOURCE_LIMITS[effort], timeout=math.ceil(1000 * seconds_left()))
         solver.from_string(str(script))
         answer = solver.check()
         if answer == z3.unsat:

@@ -5,7 +5,7 @@ from collections.abc import Collection, Mapping
 from decimal import Decimal
 
 from lvcore.errors import InputError, located, quoted, unknown
-from lvcore.models.tokens import GREEK, Token, ambiguous, key, tokens
+from lvcore.models.tokens import FUNCTIONS, GREEK, Token, ambiguous, key, tokens
 from lvcore.models.tree import COMPARISONS, Node, combine
 
 MAX_LENGTH = 100_000  # characters in a formula
@@ -152,6 +152,8 @@ class _Parser:
                 limits = f"{MAX_DIGITS} digits and exponents of {MAX_DECADES}"
                 raise InputError(f"a number is over the limit of {limits}")
             return Node("num", text=token.text)
+        if token.text.lower() in FUNCTIONS and token.text not in self.known and self.adjacent():
+            token = Token("func", FUNCTIONS[token.text.lower()])
         if token.kind == "name":
             return self.name(token)
         if token.kind == "func":

@@ -19,7 +19,7 @@ Path = tuple[int, ...]
 
 @dataclass(frozen=True)
 class Node:
-    """``op`` is num, name, add, neg, mul, inv, pow, a function, a comparison, and, or."""
+    """``op`` is num, name, add, neg, mul, inv, pow, a function, a comparison, and, or, list."""
 
     op: str
     args: tuple["Node", ...] = ()
@@ -66,6 +66,8 @@ class Node:
 
         if not self.args:
             return self.text
+        if self.op == "list":
+            return f"({', '.join(map(str, self.args))})"
         if self.op == "add":
             terms = [str(a) if a.op == "neg" else part(a, 4) for a in self.args]
             return " + ".join(terms).replace("+ -", "- ")
@@ -104,11 +106,15 @@ class Node:
             out = list(parts[0])
             for first, *rest in parts[1:]:
                 joint = "" if sign == "+" and first[0] == "-" else sign
-                out += [f"{'{}' * cut}{joint} {first}", *rest]
+                out += [f"{'{}' * cut}{joint} {first}".strip(), *rest]
             return out
 
         if self.op == "name":
             return [_symbol(self.text)]
+        if self.op == "list":
+            first, *rest = joined(",", [part(arg, 0) for arg in self.args])
+            *rest, last = ["(" + first, *rest]
+            return [*rest, last + ")"]
         if self.op == "num":
             return [re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", self.text)]
         if self.op == "add":

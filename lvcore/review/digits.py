@@ -1,0 +1,86 @@
+"""Compare a printed number with the true value, at the precision that was printed."""
+
+from decimal import Decimal
+from fractions import Fraction
+
+import sympy as sp
+
+from lvcore.analysis.signs import holds, sign
+from lvcore.models.formula import compare
+from lvcore.models.tree import Node, tree
+
+RELATIVE = sp.Rational(1, 10**6)
+
+
+def value_of(printed: Decimal) -> sp.Rational:
+    """The exact value."""
+    return sp.Rational(Fraction(printed))
+
+
+def unit_of(printed: Decimal) -> sp.Rational:
+    """One unit in the last printed place."""
+    return sp.Integer(10) ** int(printed.as_tuple().exponent)
+
+
+def _within(gap: sp.Expr, bound: sp.Expr) -> bool:
+    return holds(compare(gap, "<=", bound) & compare(gap, ">=", -bound))
+
+
+def agreement(printed: Decimal, true: sp.Expr) -> str | None:
+    """How a number agrees: "exact", "rounded", "truncated" or "close". None if it does not."""
+    value, unit, way = value_of(printed), unit_of(printed), sign(true)
+    if way is None:
+        return None
+    if _within(true - value, unit / 2):
+        return "exact" if sign(true - value) == 0 else "rounded"
+    if unit == 1:
+        return None
+    beyond = way * (true - value)
+    if way * value >= 0 and holds(compare(beyond, ">=") & compare(beyond, "<", unit)):
+        return "truncated"
+    return "close" if _within(true - value, RELATIVE * way * true) else None
+
+
+def is_rounding_slip(printed: Decimal, true: sp.Expr) -> bool:
+    """Whether a wrong number misses by one unit in its last place, and that is not all of it."""
+    several = len(printed.as_tuple().digits) > 1
+    return several and _within(true - value_of(printed), unit_of(printed) * 3 / 2)
+
+
+def complex_parts(node: Node) -> tuple[Decimal | None, Decimal | None] | None:
+    """The real and imaginary digits of a number such as ``-0.3 + 0.85*i``; None for a formula."""
+    parts: list[list[Decimal]] = [[], []]
+    for term in node.args if node.op == "add" else (node,):
+        inner = term.args[0] if term.op == "neg" else term
+        factors = list(inner.args) if inner.op == "mul" else [inner]
+        imaginary = Node("name", text="i") in factors
+        if imaginary:
+            factors.remove(Node("name", text="i"))
+        number = (Node("mul", tuple(factors)) if len(factors) != 1 else factors[0]).decimal
+        if number is None:
+            return None
+        parts[imaginary].append(number.copy_negate() if term.op == "neg" else number)
+    real, imag = parts
+    return None if len(real) > 1 or len(imag) > 1 else ((*real, None)[0], (*imag, None)[0])
+
+
+def approximate(number: sp.Expr, digits: int = 6) -> Node:
+    """A constant for display: as it is if that is short, and otherwise in decimals."""
+    real, imag = (sp.N(part, 30) for part in sp.N(number, 40, chop=False).as_real_imag())
+    if imag != 0:
+        unit = Node("name", text="i")
+        term = unit if abs(imag) - 1 == 0 else Node("mul", (approximate(abs(imag), digits), unit))
+        term = Node("neg", (term,)) if imag < 0 else term
+        return Node("add", (approximate(real, digits), term)) if real != 0 else term
+    size = Decimal(str(sp.N(abs(real), digits))).normalize() if real != 0 else Decimal(0)
+    node = Node("num", text=f"{size:f}" if -6 < size.adjusted() < 10 else f"{size:e}")
+    return Node("neg", (node,)) if real < 0 else node
+
+
+def shown(expr: sp.Expr) -> Node:
+    """A derived formula or number for display, with no fraction too long to read."""
+    if not expr.free_symbols:
+        short = expr.is_Rational and max(abs(expr.p), expr.q) < 1000
+        return tree(expr) if short else approximate(expr)
+    long = [n for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q) > 10**12]
+    return tree(expr.xreplace({n: sp.Float(n, 8) for n in long}))

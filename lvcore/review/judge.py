@@ -1,0 +1,156 @@
+"""From a question about the parameters to a verdict."""
+
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from decimal import Decimal
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lvcore.analysis.decide import Region, Witness
+from lvcore.analysis.signs import defined, equal, holds, interior, negated
+from lvcore.errors import Undecided
+from lvcore.models.tree import Node
+from lvcore.review.digits import agreement
+from lvcore.review.scope import Scope
+
+_PROBES = 6  # points judged one at a time when no formula settles a question
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A printed formula or number beside the derived one.
+
+    ``numbers`` pairs printed digits with true values, where the comparison is at printed precision.
+    """
+
+    label: str
+    printed: Node
+    derived: sp.Expr | None
+    agrees: Boolean
+    numbers: tuple[tuple[Decimal, sp.Expr], ...] = ()
+
+
+@dataclass(frozen=True)
+class Question:
+    """What a check makes of a claim.
+
+    ``stages`` gives, for a region, ever sharper pairs of conditions: where the statement surely
+    holds and where it surely fails. ``judge`` is a second route for one point of the region.
+    ``explain`` words the truth at a witness, to which it may add a start.
+    """
+
+    true: str
+    false: str
+    stages: Callable[[Region], Iterable[tuple[Boolean, Boolean]]]
+    entries: Sequence[Entry] = ()
+    domain: Boolean = sp.true
+    judge: Callable[[Witness], bool | None] | None = None
+    explain: Callable[[Witness], str] | None = None
+    numerical: bool = False
+    generic: bool = False  # sets of measure zero do not count
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """``converse`` marks a witness against the necessity of a condition."""
+
+    verdict: str
+    witness: Witness | None = None
+    converse: bool = False
+    reason: str = ""
+
+
+def exactly(condition: Boolean) -> Callable[[Region], Iterable[tuple[Boolean, Boolean]]]:
+    """The stages of a statement that is one condition."""
+    return lambda region: [(condition, negated(condition))]
+
+
+def entry(scope: Scope, label: str, printed: Node, derived: sp.Expr) -> Entry:
+    """Compare at printed precision if a lone number faces a constant, and otherwise exactly."""
+    true = scope.resolved(derived)
+    if printed.decimal is not None:
+        true = sp.cancel(true) if true.free_symbols and true.is_rational_function() else true
+        if not true.free_symbols:
+            agrees = sp.S(agreement(printed.decimal, true) is not None)
+            return Entry(label, printed, true, agrees, ((printed.decimal, true),))
+    return Entry(label, printed, derived, same(scope, scope.value(printed), derived))
+
+
+def same(scope: Scope, left: sp.Expr, right: sp.Expr) -> Boolean:
+    """The condition left = right at the claim's point."""
+    condition = equal(left, right, scope.positives)
+    if condition in (sp.true, sp.false) or scope.resolved(left - right) == left - right:
+        return condition
+    written_out = equal(scope.resolved(left), scope.resolved(right), scope.positives)
+    return sp.true if written_out is sp.true else condition
+
+
+def comparison(scope: Scope, what: str, entries: Sequence[Entry]) -> Question:
+    """The question whether all the entries agree."""
+    printed = sp.Tuple(*(scope.value(each.printed) for each in entries))
+    domain = defined(printed) & defined(sp.Tuple(*(each.derived for each in entries)))
+    condition = sp.And(*(each.agrees for each in entries))
+    true, false = f"{what} agrees with the derivation", f"{what} differs from the derivation"
+    return Question(true, false, exactly(condition), entries, domain)
+
+
+def decide(scope: Scope, question: Question) -> Outcome:
+    """Settle a question over the claim's range, with its ``iff`` and ``only_if``."""
+    claim, region = scope.claim, scope.region & question.domain
+    if question.generic:
+        region = Region(interior(region.condition), region.symbols)
+    necessary = [scope.value(node) for node in (claim.iff, claim.only_if) if node]
+    parts = [(region & interior(negated(condition)), False) for condition in necessary]
+    if claim.iff or not claim.only_if:
+        parts.insert(0, (region & interior(necessary[0] if claim.iff else sp.true), True))
+    with suppress(Undecided):
+        if region.find() is None:
+            return Outcome("undecided", reason="no values satisfy the assumptions and hypotheses")
+    outcomes = []
+    for part, wanted in parts:
+        outcomes.append(_settle(part, question, wanted))
+        if outcomes[-1].verdict == "refuted":
+            return outcomes[-1]
+    return next((each for each in outcomes if each.verdict == "undecided"), outcomes[0])
+
+
+def _settle(region: Region, question: Question, wanted: bool) -> Outcome:
+    """Prove that the statement is ``wanted`` throughout a region, or find where it is not."""
+    judge = question.judge or (lambda witness: None)
+    reason = (
+        "it is a borderline case that no first integral or Lyapunov function was found to settle"
+    )
+    doubtful, probes = region, []
+    for surely, surely_not in question.stages(region):
+        good, bad = (surely, surely_not) if wanted else (surely_not, surely)
+        doubtful = region & negated(good)
+        try:
+            witness = (region & bad).find(lambda witness: judge(witness) is not wanted)
+            if witness is not None:
+                return Outcome("refuted", witness, not wanted)
+        except Undecided as error:
+            reason = str(error)
+        try:
+            if (doubt := doubtful.find()) is None:
+                return Outcome("confirmed")
+            probes = [doubt]
+        except Undecided as error:
+            reason = str(error)
+        if good is sp.false and bad is sp.false:
+            reason = "neither a proof nor a counterexample was found"
+    if question.judge and region.unknowns:
+        for witness in [*probes, *doubtful.samples(_PROBES)]:
+            if judge(witness) is (not wanted):
+                return Outcome("refuted", witness, not wanted)
+    return Outcome("undecided", reason=reason)
+
+
+def first_answer(stages: Iterable[tuple[Boolean, Boolean]], values: Witness) -> bool | None:
+    """What a sequence of stages says at one point."""
+    with suppress(Undecided):
+        for surely, surely_not in stages:
+            if holds(surely, values) or holds(surely_not, values):
+                return holds(surely, values)
+    return None
