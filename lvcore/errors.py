@@ -18,7 +18,8 @@ class SimulationError(RuntimeError):
 
     def __str__(self) -> str:
         cause = {
-            "blow-up": "the solution blows up (without bound, or past 1e300)",
+            "blow-up": "the solution blows up",
+            "overflow": "the solution blows up past 1e300",
             "step limit": "the step limit was reached (raise max_steps to go on)",
         }.get(self.status, "a step failed")
         return f"{cause} at t = {self.time:.6g}"

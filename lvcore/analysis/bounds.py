@@ -13,7 +13,7 @@ from lvcore.analysis.equilibria import Present, faces
 from lvcore.analysis.hurwitz import charpoly
 from lvcore.analysis.signs import is_zero, positive
 from lvcore.errors import Undecided
-from lvcore.models.formula import compare
+from lvcore.models.formula import compare, substitute
 from lvcore.models.system import System
 
 _SUBSETS = 5  # up to this many species every group of them is tried
@@ -52,7 +52,7 @@ def why_bounded(system: System, region: Region) -> str | None:
                 break
         else:
             weak = _weak_mutualism(system, region)
-            return "self-limitation outweighs all the gains (an M-matrix)" if weak else None
+            return "all species by a cooperative system with a stable matrix" if weak else None
     return ", then ".join(steps)
 
 
@@ -165,9 +165,15 @@ def _products(system: System) -> Iterator[tuple[Present, Boolean, sp.Expr, list[
 
 def escapes(system: System) -> Iterator[Boolean]:
     """Conditions under which a solution is unbounded: along an axis, then within a face."""
-    yield sp.Or(*(positive(polynomial.LC()) for _, polynomial in _axes(system)))
-    for _, condition, _, _ in _products(system):
-        yield condition
+    plain = [positive(polynomial.LC()) for _, polynomial in _axes(system)]
+    products = [(face, condition) for face, condition, _, _ in _products(system)]
+    for (i, j), condition in (pair for pair in products if len(pair[0]) == 2):
+        assert system.lotka_volterra
+        matrix = system.lotka_volterra[1]  # for a pair, the powers that cancel x_i will do
+        powers = {sp.Symbol(f"~p{i}"): matrix[j, i], sp.Symbol(f"~p{j}"): -matrix[i, i]}
+        plain.append(substitute(condition, powers))
+    yield sp.Or(*plain)
+    yield from (condition for _, condition in products)
 
 
 def escape(system: System) -> tuple[list[sp.Expr], str] | None:

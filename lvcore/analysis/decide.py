@@ -88,9 +88,13 @@ class Region:
         _, _, arrays, inside = self._tried(jitter=0.9)
         return {s: arrays[s][inside[:count]] for s in self.unknowns}
 
-    def samples(self, count: int = 1) -> Iterator[Witness]:
-        """Some small rational points of the region, the same on every run."""
+    def samples(self, count: int = 1, spread: bool = False) -> Iterator[Witness]:
+        """Some small rational points of the region, the same on every run.
+
+        They are the plainest ones, or with ``spread`` a selection from plain to extreme.
+        """
         unknowns, (index, flips, _, inside) = self.unknowns, self._tried()
+        inside = inside[:: len(inside) // (count + 5) + 1 if spread else 1]
         rows = dict.fromkeys((*index[k], *flips[k]) for k in inside[: 50 * count])
         trials = (
             {s: _VALUES[k] * int(flip) for s, k, flip in zip(unknowns, row, row[len(unknowns) :])}

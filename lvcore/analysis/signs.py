@@ -1,12 +1,14 @@
 """Exact signs and identities. Floating point never has the last word here."""
 
 from collections.abc import Collection
+from contextlib import suppress
 from functools import lru_cache, reduce
 from operator import mul
 from typing import Any
 
 import sympy as sp
 from mpmath.ctx_iv import MPIntervalContext
+from sympy.core.evalf import PrecisionExhausted
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis import smt
@@ -29,16 +31,28 @@ def is_zero(expr: sp.Expr, positive: Collection[sp.Symbol] = ()) -> bool:
 def _is_zero(expr: sp.Expr, positive: frozenset[sp.Symbol]) -> bool:
     if expr.is_Rational or undefined(expr):
         return bool(expr == 0)
+    if expr.free_symbols and _seems_nonzero(expr):
+        return False
     if not smt.irrational_parts(expr):
         return not smt.expanded(sp.together(expr).as_numer_denom()[0])
     if not expr.free_symbols and not expr.has(sp.exp, sp.log, sp.E, sp.I):
         return _sign_or_none(expr) == 0
-    expr = expr.xreplace({s: sp.Symbol(s.name, positive=True) for s in positive})
+    kinds = {s: "positive" if s in positive else "real" for s in expr.free_symbols}
+    expr = expr.xreplace({s: sp.Symbol(s.name, **{kind: True}) for s, kind in kinds.items()})
     top = sp.expand(sp.together(expr).as_numer_denom()[0])
     if top != 0 and top.has(sp.exp, sp.log) or any(not p.exp.is_number for p in top.atoms(sp.Pow)):
         top = sp.expand(sp.powsimp(sp.expand_log(top, factor=True)))
         return bool(top == 0 or (sp.count_ops(top) < 200 and sp.simplify(top) == 0))
     return bool(top == 0)
+
+
+def _seems_nonzero(expr: sp.Expr) -> bool:
+    """One evaluation spares the algebra on most expressions that are not identities."""
+    symbols = enumerate(sorted(expr.free_symbols, key=str))
+    with suppress(InputError, PrecisionExhausted):
+        value = substitute(expr, {s: sp.Rational(11 + k * k, 7 + 2 * k) for k, s in symbols})
+        return not undefined(value) and value.evalf(5, maxn=30, strict=True) != 0
+    return False
 
 
 def _enclose(expr: sp.Expr, iv: Any) -> Any:

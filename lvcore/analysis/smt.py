@@ -5,6 +5,7 @@ which only a little is known, so "no solution" is always a proof, and a solution
 """
 
 import math
+from functools import lru_cache
 from typing import Any
 
 import sympy as sp
@@ -32,6 +33,15 @@ def irrational_parts(expr: sp.Basic) -> list[sp.Expr]:
 def expanded(polynomial: sp.Expr) -> Any:
     """A polynomial with rational coefficients, multiplied out in SymPy's fast sparse form."""
     return sp.ring(sorted(polynomial.free_symbols, key=str), sp.QQ)[0].from_expr(polynomial)
+
+
+@lru_cache(maxsize=1024)
+def _factored(poly: Any) -> tuple[Any, list[tuple[Any, int]]]:
+    """Factors, the monomial ones first since the rest is then much quicker to do."""
+    common = tuple(map(min, zip(*poly.monoms())))
+    rest = poly.quo_term((common, poly.ring.domain.one))
+    scale, factors = expanded(rest.as_expr()).factor_list()
+    return scale, [*((x, k) for x, k in zip(poly.ring.gens, common) if k), *factors]
 
 
 def known_signs(condition: Boolean) -> dict[sp.Symbol, str]:
@@ -85,7 +95,7 @@ class _Script:
             return base if expr.exp % 2 else f"(* {base} {base})"
         poly = expanded(expr)
         if self.opaque and 1 < len(poly) <= _FACTORING:
-            scale, factors = poly.factor_list()
+            scale, factors = _factored(poly)
             parts = [self.written(f) for f, power in factors for _ in range(2 - power % 2)]
             return f"(* 1 {'1' if scale > 0 else '(- 1)'} {' '.join(parts)})"
         return self.written(poly)

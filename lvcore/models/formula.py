@@ -43,7 +43,7 @@ def _power(base: sp.Expr, exponent: sp.Expr) -> sp.Expr:
         root = exponent.is_Rational and not exponent.is_Integer
         if (
             (not plain and size * inner > MAX_EXPONENT)
-            or size * max(_bits(base), base is sp.E) > MAX_BITS
+            or size * max(_bits(base), int(base is sp.E)) > MAX_BITS
             or (root and _bits(base) > 4000)
         ):
             limits = f"exponents up to {MAX_EXPONENT}, numbers up to {MAX_BITS} bits"

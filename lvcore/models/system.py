@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self, TypeVar
@@ -175,7 +176,21 @@ class System:
             raise InputError("at these values the equations divide by zero")
         symbols = {name: s for name, s in self.names.symbols.items() if s not in values}
         assumptions = substitute(self.assumptions, values)
-        return type(self)(Names(symbols, self.names.states), rates, assumptions)
+        system = type(self)(Names(symbols, self.names.states), rates, assumptions)
+        if form := self.__dict__.get("lotka_volterra"):  # no need to recognise it again
+            system.lotka_volterra = substitute(form[0], values), substitute(form[1], values)
+            system.per_capita = tuple(substitute(g, values) for g in self.per_capita)
+        return system
+
+    def unassuming(self) -> Self:
+        """The same equations, open to any values."""
+        system = copy(self)
+        system.assumptions = sp.true
+        return system
+
+    def own(self, values: Mapping[str, T]) -> dict[str, T]:
+        """Those of some named values that are for this system's parameters."""
+        return {name: v for name, v in values.items() if sp.Symbol(name) in self.parameters}
 
     def numeric(self, name: str, make: Callable[[], Any]) -> Callable[..., Any]:
         """A cached NumPy function of the states and then the parameters, for some expressions."""

@@ -1,18 +1,12 @@
 """Checks of where the equilibria are, and of relations between parameters."""
 
-from contextlib import suppress
-from dataclasses import replace
-from itertools import combinations
-
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.decide import Witness
-from lvcore.analysis.model import Equilibrium, equilibria
-from lvcore.analysis.signs import defined, equal, negated, positive
-from lvcore.errors import InputError, Undecided
-from lvcore.models.formula import compare, substitute, undefined
-from lvcore.models.system import System
+from lvcore.analysis.signs import defined, equal, positive
+from lvcore.errors import Undecided
+from lvcore.models.formula import substitute, undefined
 from lvcore.models.tree import Node, tree
 from lvcore.review.digits import shown
 from lvcore.review.judge import Entry, Question, entry, exactly, same
@@ -107,78 +101,6 @@ def exists(scope: Scope) -> Question:
         return f"the true point is ({at})" + " at the witness" * bool(witness)
 
     return Question(true, false, exactly(condition), explain=explain)
-
-
-def _lies_in(point: Equilibrium, region: str) -> Boolean:
-    real = defined(sp.Tuple(*point.point), real=True)
-    if region == "positive" and len(point.present) < len(point.point):
-        return sp.false
-    return real if region == "real" else real & positive(*(point.point[k] for k in point.present))
-
-
-def _counted(system: System, region: str) -> sp.Expr:
-    """How many equilibria of a system with no open parameters lie in a region."""
-    inside = [p for p in equilibria(system) if region == "real" or p.feasible]
-    inside = [p for p in inside if region != "positive" or len(p.present) == len(p.point)]
-    return sp.oo if any(p.region.unknowns for p in inside) else sp.S(len(inside))
-
-
-def count(scope: Scope) -> Question:
-    """That many equilibria lie in the region, for all parameters outside a set of measure zero."""
-    claim, system = scope.claim, scope.system
-    printed = int(claim.printed[0].text)
-    noun = {"real": "real", "nonnegative": "non-negative"}.get(claim.region, claim.region)
-    true, false = (f"the number of {noun} equilibria is {no}as printed" for no in ("", "not "))
-
-    def fits(number: sp.Expr) -> bool:
-        return bool(sp.Rel(number, printed, "==" if claim.word == "=" else claim.word))
-
-    def judge(witness: Witness) -> bool | None:
-        """The count at a witness, if a nudge to every parameter leaves it the same."""
-        nudged = {
-            s: v * (1 + sp.Rational(1, sp.prime(1000 + 7 * k))) or sp.Rational(1, 10**6)
-            for k, (s, v) in enumerate(witness.items())
-        }
-        with suppress(Undecided, InputError):
-            counts = {_counted(system.bound(each), claim.region) for each in (witness, nudged)}
-            return fits(counts.pop()) if len(counts) == 1 else None
-        return None
-
-    def explain(witness: Witness) -> str:
-        number = _counted(system.bound(witness), claim.region)
-        return (
-            "at the witness " * bool(witness)
-            + f"the number is {str(number).replace('oo', 'infinite')}"
-        )
-
-    question = Question(true, false, lambda region: [(sp.false, sp.false)], generic=True)
-    question = replace(question, judge=judge, explain=explain)
-    if not system.parameters:
-        return replace(
-            question, stages=exactly(sp.S(fits(_counted(system, claim.region)))), judge=None
-        )
-    try:
-        points = equilibria(system)
-    except Undecided:
-        return question
-    if any(sp.Tuple(*point.point).has(*system.states) for point in points):
-        return question
-    inside = [_lies_in(point, claim.region) for point in points]
-    sure = sum(scope.region.always(condition) for condition in inside)
-    open_ = [c for c in inside if not (scope.region.always(c) or scope.region.always(negated(c)))]
-    everything = sp.Tuple(*(c for point in points for c in point.point))
-    edges = [c for c in everything if c != 0] + [p.base for p in everything.atoms(sp.Pow)]
-    generic = sp.And(
-        *(compare(c, "!=") | negated(defined(c, real=True)) for c in edges), defined(everything)
-    )
-
-    def at_least(number: int) -> Boolean:
-        return sp.Or(*(sp.And(*some) for some in combinations(open_, max(number - sure, 0))))
-
-    above, reached = at_least(printed + 1), at_least(printed)
-    options = {"=": reached & negated(above), "<=": negated(above), "<": negated(reached)}
-    condition = (options | {">=": reached, ">": above})[claim.word]
-    return replace(question, stages=exactly(condition), domain=generic)
 
 
 def relation(scope: Scope) -> Question:

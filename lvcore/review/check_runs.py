@@ -1,16 +1,17 @@
 """The two checks that may rest on simulation: values along a run, and its long-run fate."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
-from lvcore.analysis.decide import Region, Witness
+from lvcore.analysis.decide import Witness
 from lvcore.analysis.model import Equilibrium
-from lvcore.analysis.signs import positive
+from lvcore.analysis.signs import negated, positive
 from lvcore.analysis.stability import volterra
 from lvcore.errors import InputError, SimulationError, Undecided
 from lvcore.models.formula import compare, substitute
@@ -20,6 +21,7 @@ from lvcore.review.digits import RELATIVE, agreement, approximate
 from lvcore.review.judge import Entry, Question, exactly
 from lvcore.review.longrun import Fate, long_run
 from lvcore.review.scope import Scope
+from lvcore.solvers.series import t
 from lvcore.solvers.simulate import logged, simulate
 
 #: At one point of the range: whether the claim holds, the entries, and the truth in words.
@@ -62,123 +64,109 @@ def _measured(scope: Scope, k: int, node: Node, true: sp.Expr, witness: Witness)
     return Entry(label, node, true, sp.S(bool(gap <= RELATIVE * abs(sp.N(true)))))
 
 
+def _bracket(scope: Scope, witness: Witness, end: sp.Expr) -> list[list[sp.Expr]]:
+    """For each state its value at the end, and bounds on it from runs at two tolerances."""
+    system, start = _setting(scope, witness)
+    if premise := scope.premises.get("series") or scope.premises.get("solution"):
+        totals = [sp.S.Zero] * len(start)
+        for (k, power), node in zip(premise.slots, premise.printed):
+            totals[k] += substitute(scope.value(node, premise), {t: end}) * end**power
+        return [[total] * 3 for total in totals]
+    fine, rough = (simulate(system, None, start, [0, end], tolerance=e) for e in (1e-14, 1e-12))
+    brackets = []
+    for k, logs in enumerate(logged(system)):
+        value, other = ((run.log_x if logs else run.x)[-1, k] for run in (fine, rough))
+        scale = 1 + abs(value) if logs else np.abs(fine.x[:, k]).max()
+        error = 2 * abs(value - other) + 1e-13 * scale if np.isfinite(value) else 0.0
+        if error > 1e-3 * (1 if logs else scale):
+            raise Undecided("the run is too sensitive to its errors to be trusted that far")
+        ends = [sp.Float(value + way * error, 20) for way in (0, -1, 1)]
+        brackets.append([sp.Rational(sp.exp(each) if logs else each) for each in ends])
+    return brackets
+
+
 def trajectory(scope: Scope) -> Question:
-    """The solution has the printed values. Two runs at different tolerances bound the error."""
+    """The solution has the printed values, wherever in its error bounds it lies."""
     claim = scope.claim
 
     def run(witness: Witness) -> Result:
         assert claim.t
-        system, start = _setting(scope, witness)
         end = substitute(scope.value(claim.t), witness)
         try:
-            fine, rough = (
-                simulate(system, None, start, [0, end], tolerance=e) for e in (1e-14, 1e-12)
-            )
+            brackets = _bracket(scope, witness, end)
         except SimulationError as error:
-            if error.status == "blow-up" and error.time < 0.999 * end and _singular(system, start):
-                return False, [], f"the solution blows up at t = {error.time:.6g}"
+            if error.status == "blow-up" and error.time < 0.999 * end:
+                return False, [], str(error)
             raise Undecided(str(error)) from None
         entries = []
         for (k, _), node in zip(claim.slots, claim.printed):
-            logs = logged(system)[k]
-            value, other = ((each.log_x if logs else each.x)[-1, k] for each in (fine, rough))
-            scale = 1 + abs(value) if logs else np.abs(fine.x[:, k]).max()
-            error = 2 * abs(value - other) + 1e-13 * scale if np.isfinite(value) else 0.0
-            ends = [sp.Float(value + way * error, 20) for way in (0, -1, 1)]
-            numbers = [sp.Rational(sp.exp(each) if logs else each) for each in ends]
-            if premise := scope.premises.get("series") or scope.premises.get("solution"):
-                terms = [(p, n) for (j, p), n in zip(premise.slots, premise.printed) if j == k]
-                total = sum(scope.value(n, premise) * end**p for p, n in terms)
-                numbers = [substitute(sp.S(total), {sp.Symbol("t"): end})]
-            tried = [_measured(scope, k, node, number, witness) for number in numbers]
-            inside = numbers[1:] and numbers[1] <= scope.value(node).subs(witness) <= numbers[2]
-            if len({each.agrees for each in tried}) > 1 or (inside and not tried[0].agrees):
-                raise Undecided("the run is too sensitive to give the printed digits")
+            tried = [_measured(scope, k, node, number, witness) for number in brackets[k]]
+            inside = brackets[k][1] <= scope.value(node).subs(witness) <= brackets[k][2]
+            if len({bool(each.agrees) for each in tried} | ({True} if inside else set())) > 1:
+                raise Undecided("the run is not accurate enough to judge the printed digits")
             entries.append(tried[0])
         values = ", ".join(f"{each.label} = {approximate(each.derived)}" for each in entries)
         return all(each.agrees for each in entries), entries, f"the solution has {values}"
 
-    true, false = (
-        "the solution has the printed values",
-        "the solution does not have the printed values",
-    )
-    return _numerical(scope, true, false, run)
-
-
-def _singular(system: System, start: list[sp.Expr]) -> bool:
-    """Whether a solution that left the range of floats ends in finite time, not just grows."""
-    form = system.lotka_volterra
-    return (
-        not form
-        or any(entry > 0 for entry in form[1].diagonal())
-        or not form[1].is_zero_matrix
-        and any(
-            form[1][i, j] > 0 and form[1][j, i] > 0 for i in range(len(start)) for j in range(i)
-        )
-    )
+    true = "the solution has the printed values"
+    return _numerical(scope, true, true.replace("has", "does not have"), run)
 
 
 def fate(scope: Scope) -> Question:
     """The long run is as printed."""
     claim, states = scope.claim, scope.system.states
     target = scope.locate(claim, claim.word) if claim.word else None
+    numbers = {k: node for (k, _), node in zip(claim.slots, claim.printed)}
+
+    def limits(fates: list[Fate], witness: Witness) -> list[Entry]:
+        return [
+            Entry(str(states[k]), node, limit, sp.S(limit == 0))
+            if str(node) == "0"
+            else _measured(scope, k, node, limit, witness)
+            for k, node in numbers.items()
+            if (limit := fates[k].limit) is not None
+        ]
+
+    def answer(witness: Witness, fates: list[Fate]) -> bool | None:
+        parts: list[bool | None] = [bool(each.agrees) for each in limits(fates, witness)]
+        for k, word in claim.fates:
+            alive = (word, fates[k].word) == ("persists", "unbounded")
+            parts.append((alive or fates[k].word == word) if fates[k].word else None)
+        reached = {x: f.limit for x, f in zip(states, fates) if f.limit is not None}
+        for k in range(len(states)) if target else numbers:
+            if states[k] not in reached:
+                parts.append(False if fates[k].wanders else None)
+            elif target:  # a coordinate that is free along a continuum matches any limit
+                there = sp.N(substitute(substitute(target.point[k], witness), reached))
+                gap = abs(there - sp.N(reached[states[k]]))
+                parts.append(None if gap.free_symbols else bool(gap <= RELATIVE * abs(there)))
+        return False if False in parts else None if None in parts else True
 
     def run(witness: Witness) -> Result:
-        def limits(fates: list[Fate]) -> list[Entry]:
-            known = [
-                (k, n)
-                for (k, _), n in zip(claim.slots, claim.printed)
-                if fates[k].limit is not None
-            ]
-            return [
-                Entry(str(states[k]), node, fates[k].limit, sp.S(fates[k].limit == 0))
-                if str(node) == "0"
-                else _measured(scope, k, node, fates[k].limit, witness)
-                for k, node in known
-            ]
-
-        def answer(fates: list[Fate]) -> bool | None:
-            parts: list[bool | None] = [bool(each.agrees) for each in limits(fates)]
-            for k, word in claim.fates:
-                alive = word == "persists" and fates[k].word == "unbounded"
-                parts.append((alive or fates[k].word == word) if fates[k].word else None)
-            for k in range(len(states)) if target else (k for k, _ in claim.slots):
-                if fates[k].limit is None:
-                    parts.append(False if fates[k].wanders else None)
-                elif target:
-                    there = substitute(target.point[k], witness).subs(
-                        {x: f.limit for x, f in zip(states, fates) if f.limit is not None}
-                    )
-                    close = not there.free_symbols and abs(
-                        sp.N(there - fates[k].limit)
-                    ) <= RELATIVE * abs(sp.N(there))
-                    parts.append(bool(close))
-            return False if False in parts else None if None in parts else True
-
-        fates = long_run(*_setting(scope, witness), answer)
+        fates = long_run(*_setting(scope, witness), partial(answer, witness))
         told = ", ".join(f"{x} {_in_words(f)}" for x, f in zip(states, fates) if f != Fate())
-        return bool(answer(fates)), limits(fates), f"in the long run {told}"
+        return bool(answer(witness, fates)), limits(fates, witness), f"in the long run {told}"
 
-    question = _numerical(
-        scope, "the long run is as printed", "the long run is not as printed", run
-    )
+    true = "the long run is as printed"
+    question = _numerical(scope, true, true.replace(" is ", " is not "), run)
     if not (target and scope.region.unknowns):
         return question
-    return replace(question, stages=lambda region: _attracts_all(scope, target, region))
+    return replace(question, stages=lambda region: [_attraction(scope, target)], needs_judge=True)
 
 
-def _attracts_all(
-    scope: Scope, point: Equilibrium, region: Region
-) -> Iterator[tuple[Boolean, Boolean]]:
-    """A feasible point that no one can invade, with a strict Volterra Lyapunov function, attracts
-    every positive start."""
-    condition = sp.false
-    if (form := scope.system.lotka_volterra) and not scope.premises:
+def _attraction(scope: Scope, point: Equilibrium) -> tuple[Boolean, Boolean]:
+    """Where a point attracts every positive start, and where it is worth looking for one it does not.
+
+    It does if it is feasible, no absent species can invade it, and there is a strict Volterra
+    Lyapunov function.
+    """
+    feasible, attracts = point.feasibility, sp.false
+    if form := scope.system.lotka_volterra:
         absent = [g for g, c in zip(scope.system.per_capita, point.point) if c == 0]
-        repelled = sp.And(*(compare(substitute(g, point.coordinates), "<=") for g in absent))
-        feasible = substitute(point.feasibility, point.coordinates)
-        condition = positive(*scope.start) & feasible & repelled & volterra(form[1], strictly=True)
-    yield condition, sp.false
+        attracts = sp.And(*(compare(g, "<=") for g in absent), volterra(form[1], strictly=True))
+        attracts &= positive(*scope.start) & feasible
+    doubtful = negated(feasible) | point.linearisation.conditions("unstable")[0]
+    return substitute(attracts, point.coordinates), substitute(doubtful, point.coordinates)
 
 
 def _in_words(fate: Fate) -> str:

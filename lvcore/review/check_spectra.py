@@ -203,6 +203,7 @@ def stability(scope: Scope) -> Question:
         stages,
         domain=defined(sp.Tuple(*(c for factor in spectrum.factors for c in factor))),
         judge=None if scope.premises or not scope.region.unknowns else judge,
+        doubt="it is a borderline case that no first integral or Lyapunov function settled",
         explain=explain,
     )
 

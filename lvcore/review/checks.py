@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from lvcore.analysis.clock import time_limit
 from lvcore.errors import InputError, Undecided
-from lvcore.review import check_flow, check_points, check_runs, check_spectra
+from lvcore.review import check_count, check_flow, check_points, check_runs, check_spectra
 from lvcore.review.claims import Claim
 from lvcore.review.judge import Outcome, Question, decide
 from lvcore.review.scope import Claims, Scope
@@ -14,7 +14,7 @@ SECONDS = 20.0  # for a verdict; a backstop for algebra, which has no measure of
 
 CHECKS: dict[str, Callable[[Scope], Question]] = {
     "equilibrium": check_points.equilibrium,
-    "count": check_points.count,
+    "count": check_count.count,
     "exists": check_points.exists,
     "relation": check_points.relation,
     "jacobian": check_spectra.jacobian,

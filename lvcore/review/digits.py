@@ -56,6 +56,7 @@ def complex_parts(node: Node) -> tuple[Decimal | None, Decimal | None] | None:
         imaginary = Node("name", text="i") in factors
         if imaginary:
             factors.remove(Node("name", text="i"))
+        factors = factors or [Node("num", text="1")]
         number = (Node("mul", tuple(factors)) if len(factors) != 1 else factors[0]).decimal
         if number is None:
             return None

@@ -44,6 +44,11 @@ class Finding:
     statement: tuple[tuple[str, Node | str], ...] = field(default=(), repr=False)
     rows: tuple[Row, ...] = field(default=(), repr=False)
 
+    @property
+    def explained(self) -> bool:
+        """Whether the correction is a sentence, which says more than the rows do."""
+        return bool(self.correction and self.correction.endswith("."))
+
     def to_dict(self) -> dict[str, Any]:
         """The finding as it stands in JSON."""
         always = ("id", "kind", "where", "verdict", "evidence", "summary")
@@ -213,7 +218,8 @@ def detailed(finding: Finding, case: Case) -> Finding:
 
     rows = tuple(_row(scope, entry, agrees(entry)) for entry in question.entries)
     wrong = [(row, entry) for row, entry in zip(rows, question.entries) if not row.agrees]
-    notes, correction = list(scope.notes), None
+    proved = outcome.verdict == "confirmed"
+    notes, correction = [n for n in scope.notes if proved or not n.startswith("the proof")], None
     numbers = [pair for entry in question.entries for pair in entry.numbers]
     if refuted:
         missed = [pair for pair in numbers if not agreement(*pair)]

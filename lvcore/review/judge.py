@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from decimal import Decimal
+from itertools import chain
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -14,8 +15,6 @@ from lvcore.errors import Undecided
 from lvcore.models.tree import Node
 from lvcore.review.digits import agreement
 from lvcore.review.scope import Scope
-
-_PROBES = 6  # points judged one at a time when no formula settles a question
 
 
 @dataclass(frozen=True)
@@ -50,6 +49,9 @@ class Question:
     explain: Callable[[Witness], str] | None = None
     numerical: bool = False
     generic: bool = False  # sets of measure zero do not count
+    needs_judge: bool = False  # "surely fails" only suggests witnesses, for the judge to confirm
+    probes: int = 6  # points put to the judge when no formula settles the question
+    doubt: str = "neither a proof nor a counterexample was found"
 
 
 @dataclass(frozen=True)
@@ -118,17 +120,17 @@ def decide(scope: Scope, question: Question) -> Outcome:
 
 def _settle(region: Region, question: Question, wanted: bool) -> Outcome:
     """Prove that the statement is ``wanted`` throughout a region, or find where it is not."""
-    judge = question.judge or (lambda witness: None)
-    reason = (
-        "it is a borderline case that no first integral or Lyapunov function was found to settle"
-    )
-    doubtful, probes = region, []
+
+    def accept(witness: Witness) -> bool:
+        answer = question.judge(witness) if question.judge else None
+        return answer is not wanted and not (answer is None and question.needs_judge)
+
+    reason, doubtful, probes = question.doubt, region, []
     for surely, surely_not in question.stages(region):
         good, bad = (surely, surely_not) if wanted else (surely_not, surely)
         doubtful = region & negated(good)
         try:
-            witness = (region & bad).find(lambda witness: judge(witness) is not wanted)
-            if witness is not None:
+            if (witness := (region & bad).find(accept)) is not None:
                 return Outcome("refuted", witness, not wanted)
         except Undecided as error:
             reason = str(error)
@@ -138,11 +140,9 @@ def _settle(region: Region, question: Question, wanted: bool) -> Outcome:
             probes = [doubt]
         except Undecided as error:
             reason = str(error)
-        if good is sp.false and bad is sp.false:
-            reason = "neither a proof nor a counterexample was found"
     if question.judge and region.unknowns:
-        for witness in [*probes, *doubtful.samples(_PROBES)]:
-            if judge(witness) is (not wanted):
+        for witness in chain(probes, doubtful.samples(question.probes, spread=True)):
+            if question.judge(witness) is (not wanted):
                 return Outcome("refuted", witness, not wanted)
     return Outcome("undecided", reason=reason)
 

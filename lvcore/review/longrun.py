@@ -144,6 +144,8 @@ class _Run:
             return Fate()
         if not self.logs[k] and windows[2].min() < np.log(1e-9 * np.abs(self.u[:, k]).max()):
             return Fate()  # only a logarithm can be trusted this low
+        if self.logs[k] and self.keeps_returning(k):
+            return Fate("persists", None, True)
         highs, lows = (np.array([f(w) for w in windows]) for f in (np.max, np.min))
         (early, late), swing = np.diff(highs), highs[2] - lows[2]
         if late < -10 and late < 1.6 * early < 0:
@@ -163,15 +165,15 @@ class _Run:
                 return Fate("persists", None, True)
             if late < 0 < lows[2] - lows[1] and early < 0 < lows[1] - lows[0]:
                 return Fate("persists")
-        return Fate("persists", None, True) if self.logs[k] and self.keeps_returning(k) else Fate()
+        return Fate()
 
     def keeps_returning(self, k: int) -> bool:
         """It comes back to one height at ever longer intervals, as near a heteroclinic cycle."""
         u = self.u[:, k]
-        high = u > u[self.t > self.t[-1] / 16].max() - 0.5
-        returns = self.t[1:][high[1:] & ~high[:-1]][-5:]
+        high = u > u[self.t > self.t[-1] / 1000].max() - 0.5
+        returns = self.t[1:][high[1:] & ~high[:-1]][-4:]
         gaps = np.diff(returns)
-        if len(gaps) < 4 or u.min() > u.max() - 100:
+        if len(gaps) < 3 or u.min() > u.max() - 100:
             return False
         ratios = gaps[1:] / gaps[:-1]
         steady = ratios.min() > 1.05 and ratios.max() < 1.2 * ratios.min()

@@ -33,7 +33,8 @@ def text(words: object) -> str:
 
 def math(node: Node) -> str:
     """A formula inline, in pieces if it is long, so that it wraps."""
-    return " ".join(f"${piece.strip()}$" for piece in node.pieces())
+    tall = (r"\displaystyle " * (r"\frac" in piece) + piece.strip() for piece in node.pieces())
+    return " ".join(f"${piece}$" for piece in tall)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -78,8 +79,12 @@ def _rows(found: Any) -> list[str]:
         rows if len(rows) <= 4 or found.verdict != "refuted" else [r for r in rows if not r.agrees]
     )
     cells = [
-        [text(row.label), math(row.printed), math(row.derived) if row.derived else ""]
-        + ["✓" if row.agrees else "**✗ differs**" if found.verdict == "refuted" else "?"]
+        [
+            text(row.label).replace(" ", "\xa0"),
+            math(row.printed),
+            math(row.derived) if row.derived else "",
+        ]
+        + ["✓" if row.agrees else "**✗\xa0differs**" if found.verdict == "refuted" else "?"]
         for row in chosen[:_MOST_ROWS]
     ]
     rest = [f"{len(rows) - len(chosen)} other entries agree."] * (len(chosen) < len(rows))
@@ -106,9 +111,8 @@ def finding(found: Any) -> str:
     claimed = f"Claim: {', '.join(understood)}. " if understood else ""
     blocks = [headline(found) + says, claimed + text(found.summary)]
     blocks += _rows(found) if found.rows else []
-    repeats = found.correction and found.correction[-1] != "."  # the rows have it already
     items = {
-        "Correction": text(found.correction) if found.correction and not repeats else "",
+        "Correction": text(found.correction) if found.explained else "",
         "Witness": witness(found.witness or {}),
         "Diagnosis": text(found.diagnosis or ""),
         "Follows from": ", ".join(map(text, found.follows_from)),

@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment, root
 
 from lvcore.analysis.equilibria import face_equations
 from lvcore.analysis.hurwitz import hurwitz_matrix
-from lvcore.errors import SimulationError
+from lvcore.errors import SimulationError, Undecided
 from lvcore.models.system import Array
 from lvcore.review.checks import holds_given
 from lvcore.review.digits import agreement, approximate, unit_of, value_of
@@ -22,6 +22,7 @@ from lvcore.review.slips import mistypings
 from lvcore.solvers.simulate import simulate
 
 CHANCE = 0.025  # a slip is reported only if a random error would match it less often than this
+_MOST_WORK = 5_000_000  # Taylor steps, or their like, in the runs of one search
 
 
 def digit_slips(entries: Sequence[Entry]) -> str | None:
@@ -48,9 +49,9 @@ def _digit_slip(printed: Decimal, true: sp.Expr) -> str | None:
             # Digits that the two share from the start would match without any slip.
             shared = len(commonprefix([digits, "".join(map(str, meant.as_tuple().digits))]))
             whole = slip in ("a wrong sign", "a moved decimal point")
-            telling = len(digits) - shared * (not whole) + (way == "exact")
+            telling = len(digits) - shared * (not whole) + (whole and way == "exact")
             places = 1 if whole else max(telling - (slip == "transposed digits"), 1)
-            if places / 10**telling < CHANCE:
+            if places / 10**telling < CHANCE and (whole or len(digits) > 2):
                 return (
                     f"{printed:f} is printed for {meant:f}: {slip}"
                     if abs(printed.adjusted()) < 9
@@ -79,6 +80,8 @@ def parameter_slip(scope: Scope, entries: Sequence[Entry]) -> str | None:
         return np.full(len(entries), np.inf)
 
     gaps = misses(base)
+    if not np.isfinite(gaps).all():
+        return None
     telling = gaps > allowed
     neighbours = 1
     for tier in _alternatives(scope):
@@ -145,18 +148,17 @@ def _predictor(scope: Scope, entries: Sequence[Entry]) -> Callable[[Array], Sequ
     formulas = [claim.names.build(n).xreplace(others) for n in (*sides, *claim.polynomial)]
     given = sp.lambdify((*model.states, *model.parameters), formulas, "numpy", dummify=True)
 
+    work: list[int] = []
+
     def predict(parameters: Array) -> Sequence[complex]:
         if claim.kind == "trajectory":
             assert claim.t
             times = [0, float(scope.value(claim.t))]
-            run = simulate(
-                model,
-                dict(zip(model.parameters, parameters.tolist())),
-                start,
-                times,
-                tolerance=1e-9,
-                max_steps=5000,
-            )
+            values = dict(zip(model.parameters, parameters.tolist()))
+            run = simulate(model, values, start, times, tolerance=1e-9, max_steps=2000)
+            work.append(run.steps * (1 if model.lotka_volterra else 200))
+            if sum(work) > _MOST_WORK or work[0] > _MOST_WORK / 100:
+                raise Undecided("the search for a mistyped parameter would take too long")
             return [run.x[-1, k] for k, _ in claim.slots]
         if claim.kind == "series":  # the first three terms are filter enough
             f = np.ravel(model.numeric("rates", lambda: model.rates)(*start, *parameters))

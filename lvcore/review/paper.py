@@ -51,6 +51,8 @@ class Paper:
 
     def __init__(self, file: PaperFile, path: Path) -> None:
         self.about, self.title, self.key, self.file = file.paper, file.paper.title, path.stem, file
+        tables = [name for t in file.models.values() for name in (t.interactions, t.growth) if name]
+        self.sources = [path, *(path.parent / name.replace("\\", "/") for name in tables)]
         self.models: dict[str, Model] = {}
         self.claims: dict[str, Claim] = {}
         self._cases: dict[str, Case] = {}
@@ -208,10 +210,16 @@ def _model(table: ModelTable, folder: Path) -> Model:
     if table.equations is not None or not (table.interactions and table.growth):
         raise InputError('give either "equations", or both "interactions" and "growth"')
     paths = [folder / name.replace("\\", "/") for name in (table.interactions, table.growth)]
-    for path in paths:
-        if "\0" in str(path) or not path.resolve().is_relative_to(folder.resolve()):
+    for path in paths:  # a stranger's file must not reach the network, or just any file here
+        local = "\0" not in str(path) and (
+            not str(path).startswith(("//", "\\")) or folder in path.parents
+        )
+        if not local or not (
+            path.resolve().is_relative_to(folder.resolve())
+            or path.resolve().suffix.lower() in (".csv", ".tsv")
+        ):
             raise InputError(
-                f"{quoted(path.name)} is outside the paper file's folder. Copy it there."
+                f"{quoted(path.name)} should be a local .csv file, or lie beside this one"
             )
     model = Model.from_csv(*paths)
     return Model(model.names.abbreviating(table.let), None, arrays=model.arrays)

@@ -184,11 +184,9 @@ class Scope:
         for node in filter(None, (claim.given, claim.iff, claim.only_if)):
             region &= defined(self.value(node), real=True)
         if claim.start or claim.kind == "fate":
-            pairs = zip(self.start, system.per_capita)
-            new = [c for c, g in pairs if c.is_Symbol and c not in system.parameters]
-            region &= positive(
-                *(c for c, g in zip(self.start, system.per_capita) if c in new and g is not None)
-            )
+            brought = sp.Tuple(*self.start).free_symbols - {*system.parameters, *system.states}
+            new = sorted(brought, key=str)
+            region &= positive(*new)
             region = replace(region, symbols=tuple(dict.fromkeys([*region.symbols, *new])))
         return region & (self.value(claim.given) if claim.given else sp.true)
 

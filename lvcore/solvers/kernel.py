@@ -9,17 +9,20 @@ no species can rise past its *quiet* level, below which the others cannot feel i
 """
 
 import math
+import zlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 from numba import njit
 
 from lvcore.models.system import Array
+from lvcore.solvers import lanes
 from lvcore.solvers.lanes import FREE_RISE, TINY, UNDERFLOW, step
 
-ORDER = 16
-LANES = 16  # runs that a sweep advances together
+ORDER = 18
+LANES = 8  # runs that a sweep advances together
 UNROLLED = 4  # the most species for which straight-line code is generated
 OVERFLOW = 690.0  # a log population above this has blown up
 DONE, BLOW_UP, STALLED, OUT_OF_STEPS = range(4)
@@ -27,6 +30,8 @@ DONE, BLOW_UP, STALLED, OUT_OF_STEPS = range(4)
 
 def _compiled(function: Callable[..., Any]) -> Any:
     options = {"nogil": True, "error_model": "numpy"}
+    # Numba notices edits to this file alone, so the generator's checksum goes in the cache's name.
+    function.__qualname__ += f"_{zlib.crc32(Path(lanes.__file__).read_bytes()):x}"
     try:
         return njit(cache=True, **options)(function)
     except RuntimeError:  # nowhere to keep the compiled code: compile in each process
@@ -78,7 +83,7 @@ def step_by_loops(
 def _drive(
     shape: Any,
     orders: Any,
-    lanes: Any,
+    widths: Any,
     growth: Array,
     interactions: Array,
     times: Array,
@@ -90,7 +95,7 @@ def _drive(
 ) -> None:
     """Keep every lane busy with a run until all are over. See ``integrate``."""
     runs, n = state.shape
-    order, width, count = len(orders), len(lanes), len(times)
+    order, width, count = len(orders), len(widths), len(times)
     r, A, quiet = np.zeros((n, width)), np.zeros((n, n, width)), np.zeros((n, width))
     u, series = np.zeros((n, width)), np.zeros((order + 1, n, width))
     clock, arrival = np.zeros((3, width)), np.zeros(width)  # clock: time, end, log tolerance
@@ -168,8 +173,10 @@ def integrate(
     of the result is (status, time reached, steps taken, rows of ``out`` written).
     """
     runs, n = state.shape
-    orders, lanes = (0,) * order, (0,) * (LANES if runs > 1 and n <= UNROLLED else 1)
-    shape = ((0,) * n, orders, lanes) if n <= UNROLLED else None
+    orders, widths = (0,) * order, (0,) * (LANES if runs > 1 and n <= UNROLLED else 1)
+    shape = ((0,) * n, orders, widths) if n <= UNROLLED else None
     report = np.empty((runs, 4))
-    _drive(shape, orders, lanes, growth, interactions, times, tolerance, budget, state, out, report)
+    _drive(
+        shape, orders, widths, growth, interactions, times, tolerance, budget, state, out, report
+    )
     return report

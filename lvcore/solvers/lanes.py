@@ -88,14 +88,14 @@ def _horner(coefficients: list[Any], at: Lanes) -> Lanes:
     return reduce(lambda total, c: at.emit("fmuladd", total, c), reversed(coefficients))
 
 
-def _exp(u: Lanes) -> Lanes:
+def _exp(u: Lanes, terms: int = 14) -> Lanes:
     """exp(u) = 2^k exp(u - k log 2), the second factor by its series."""
     clipped = _min(_max(u, UNDERFLOW), 709.0)
     shifted = clipped.emit("fmuladd", 1 / math.log(2), _ROUND)
     k = shifted - _ROUND
     rest = k.emit("fmuladd", -_LOG_2[1], k.emit("fmuladd", -_LOG_2[0], clipped))
     power = shifted.cast(ir.IntType(64)).emit("add", 1023).emit("shl", 52).cast(ir.DoubleType())
-    series = _horner([1 / math.factorial(j) for j in range(14)], rest)
+    series = _horner([1 / math.factorial(j) for j in range(terms)], rest)
     return u.pick("<", UNDERFLOW, 0.0, series * power)
 
 
@@ -124,7 +124,7 @@ def _write_step(n: int, order: int, load: Any, store: Any) -> None:
         size = reduce(_max, [row[k].emit("fabs") for row in series]) + TINY
         return (log_tolerance - _rough_log(size)) * (1 / k)
 
-    h = _min(_exp(_min(log_step(order), log_step(order - 1))), end - t)
+    h = _min(_exp(_min(log_step(order), log_step(order - 1)), terms=3), end - t)
     excess = t.like(1.0)
     for row, level in zip(series, quiet):
         rise = _horner([_max(c, 0.0) for c in row[1:]], h) * h
@@ -171,6 +171,10 @@ def step(
             for k, each in enumerate(rows):
                 builder.store(each.value, row(name, k), align=8)
 
+        # One aligned slot makes LLVM align the stack, so no spilled vector straddles a cache line.
+        slot = cgutils.alloca_once(builder, ir.DoubleType())
+        slot.align = 64
+        builder.asm(ir.FunctionType(ir.VoidType(), [slot.type]), "", "r", [slot], side_effect=True)
         _write_step(n, order, load, store)
         return context.get_dummy_value()
 

@@ -238,5 +238,7 @@ def simulate(
     out = np.empty((len(t), len(state)))
     status, reached, steps, _ = advance(model, parameters, state, t, out, tolerance, max_steps)
     if status != kernel.DONE:
-        raise SimulationError(STATUS[status], reached)
+        sizes = np.where(logged(model), state, np.log(np.abs(state) + 1))
+        huge = status == kernel.BLOW_UP and sizes.max() > kernel.OVERFLOW - 50
+        raise SimulationError("overflow" if huge else STATUS[status], reached)
     return Run(t, model.names.states, out, logged(model), steps)

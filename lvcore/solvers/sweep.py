@@ -84,6 +84,7 @@ def sweep(
     *,
     tolerance: float = TOLERANCE,
     max_steps: int | None = None,
+    progress: bool = True,
 ) -> Runs:
     """``simulate`` for each of many parameter values or starts.
 
@@ -96,6 +97,8 @@ def sweep(
     executor
         Any ``concurrent.futures`` executor; by default a thread for each core. The results do
         not depend on it.
+    progress
+        Show a bar, in a terminal or a notebook, once the sweep has taken two seconds.
     """
     given = zip(parameter_values(model, values), model.parameters)
     columns = [floats(value, f"parameter {name}") for value, name in given]
@@ -120,7 +123,7 @@ def sweep(
         pool = executor or stack.enter_context(ThreadPoolExecutor(cores if taylor else 1))
         pending: deque[tuple[slice, Future[tuple[Array, Array]]]] = deque()
         stack.callback(lambda: [future.cancel() for _, future in pending])
-        progress = _progress(stack, runs)
+        reporters = _progress(stack, runs, progress)
         for first in range(0, runs, size):
             rows = slice(first, min(first + size, runs))
             block = np.empty((rows.stop - first, len(columns)))
@@ -133,14 +136,15 @@ def sweep(
                 finished, future = pending.popleft()
                 out[finished], report = future.result()
                 codes[finished], reached[finished] = report[:, 0], report[:, 1]
-                next(progress)(finished.stop)
+                next(reporters)(finished.stop)
     return Runs(t, model.names.states, out, logged(model), codes, reached)
 
 
-def _progress(stack: ExitStack, total: int) -> Iterator[Any]:
+def _progress(stack: ExitStack, total: int, wanted: bool) -> Iterator[Any]:
     """Functions to report progress to: silent at first, then a bar where someone can see it."""
     deadline = time.monotonic() + _QUIET_SECONDS
-    while time.monotonic() < deadline or not (sys.stderr.isatty() or "ipykernel" in sys.modules):
+    visible = wanted and (sys.stderr.isatty() or "ipykernel" in sys.modules)
+    while not visible or time.monotonic() < deadline:
         yield lambda done: None
     from rich.console import Console
     from rich.progress import Progress

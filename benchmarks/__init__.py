@@ -1,0 +1,1 @@
+"""Speed, measured through the public functions. Run with ``make bench``."""

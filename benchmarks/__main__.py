@@ -1,0 +1,15 @@
+"""Run the benchmarks named on the command line, or all. Exit status 1 if a target is missed."""
+
+import sys
+
+from benchmarks import product, solvers
+
+BENCHMARKS = [solvers.draws, solvers.columns, solvers.community]
+BENCHMARKS += [product.equilibria, product.sliders, product.many_claims, product.commands]
+
+results = []
+for benchmark in BENCHMARKS:
+    if benchmark.__name__ in sys.argv[1:] or not sys.argv[1:]:
+        print(f"\n{benchmark.__name__}: {benchmark.__doc__}", flush=True)
+        results += list(benchmark())
+sys.exit(0 if results and all(results) else 1)

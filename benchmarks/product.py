@@ -1,0 +1,103 @@
+"""How long the things that a user waits for take."""
+
+import re
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+
+import numpy as np
+
+import lvcore
+from benchmarks.timing import target
+from lvcore.files import HOME
+from lvcore.review.paper import keys
+
+
+def _seconds(*arguments: str) -> float:
+    """Wall time of a fresh Python process."""
+    began = time.perf_counter()
+    done = subprocess.run([sys.executable, *arguments], capture_output=True)
+    if done.returncode > 1 or b"Traceback" in done.stderr:
+        raise RuntimeError(done.stderr.decode())
+    return time.perf_counter() - began
+
+
+def commands() -> Iterator[bool]:
+    """The command line, from a cold interpreter."""
+    for flag in ("--help", "--version"):
+        yield target(f"lvcore {flag}", _seconds("-m", "lvcore", flag), 0.5, " s", True)
+    program = f"import lvcore; [lvcore.load(key).check() for key in {keys()}]"
+    yield target("checking all four papers", _seconds("-c", program), 30, " s", True)
+    with tempfile.TemporaryDirectory() as folder:
+        seconds = _seconds("-m", "lvcore", "reproduce", "--out", folder)
+        assert (Path(folder) / "run.json").exists()
+    yield target("lvcore reproduce", seconds, 180, " s", True)
+
+
+def many_claims() -> Iterator[bool]:
+    """Files of 50 and 500 claims: the example's, with other numbers in each copy of its model."""
+    text = (HOME / "tests" / "cases" / "example.toml").read_text()
+    head, body = text[: text.index("[models.main]")], text[text.index("[models.main]") :]
+    program = (
+        "import lvcore, pathlib, sys, time; lvcore.load(sys.argv[1]).check(); t = time.perf_counter();"
+        "lvcore.load(sys.argv[2]).check(); print(time.perf_counter() - t)"
+    )
+    seconds = []
+    with tempfile.TemporaryDirectory() as folder:
+        for count in (50, 500):
+            copies = []
+            for k in range(count // body.count("[[claim]]") + 1):
+                copy = re.sub(r"\b(main|table1|[rkadb])\b", rf"\g<1>{k}", body)
+                copy = re.sub(r'(id|at) = "', rf"\g<0>{k}", copy).replace(
+                    'printed = "E2"', f'printed = "{k}E2"'
+                )
+                copies.append(copy.replace("[[claim]]", f'[[claim]]\nmodel = "main{k}"'))
+            path = Path(folder) / f"{count}.toml"
+            path.write_text(
+                "[[claim]]".join((head + "".join(copies)).split("[[claim]]")[: count + 1])
+            )
+            warm = str(HOME / "tests" / "cases" / "example.toml")
+            seconds.append(
+                float(subprocess.check_output([sys.executable, "-c", program, warm, path]))
+            )
+    print(f"       50 claims: {seconds[0]:.3g} s; 500 claims: {seconds[1]:.3g} s")
+    yield target("500 claims against 50", seconds[1] / seconds[0], 12, "x", True)
+
+
+def equilibria() -> Iterator[bool]:
+    """All 2,048 equilibria of 11 species, with the stability of the feasible ones."""
+    random = np.random.default_rng(1)
+    matrix = random.normal(-0.05, 0.15, (11, 11)) - 0.4 * np.eye(11)
+    model = lvcore.Model.from_matrix(random.uniform(0.2, 0.8, 11).round(5), matrix.round(5))
+    began = time.perf_counter()
+    stability = [point.stability for point in model.equilibria() if point.feasible]
+    what = f"11 species, {len(stability)} feasible equilibria"
+    yield target(what, time.perf_counter() - began, 2, " s", True)
+
+
+def sliders() -> Iterator[bool]:
+    """From a slider's new value to the new picture and table, in the kernel."""
+    for key, name, start in (
+        ("farhan2020", "S", [0.2, 2.7, 0.1]),
+        ("kwaghkor2024", "fig1", [10, 15, 20]),
+        ("bakare2016", "table3", [4, 10, 20]),
+    ):
+        paper = lvcore.load(key)
+        model = paper.models["main"]
+        panel = lvcore.explore(model, model.own(paper.values[name]), start)
+        seconds = []
+        for control in [panel.controls[str(p)] for p in model.parameters] * 2:
+            began = time.perf_counter()
+            control.value *= 1.03
+            seconds.append(time.perf_counter() - began)
+        print(f"       median {1000 * np.median(seconds):.0f} ms")
+        yield target(
+            f"a slider of {key}, 90th percentile",
+            1000 * np.quantile(seconds, 0.9),
+            200,
+            " ms",
+            True,
+        )

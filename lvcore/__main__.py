@@ -1,0 +1,5 @@
+"""``python -m lvcore`` is the ``lvcore`` command."""
+
+from lvcore.cli import main
+
+main()

@@ -1,0 +1,133 @@
+"""Figures in one colour-blind-safe style. Lines differ in dash as well as in colour."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from matplotlib import cycler
+from matplotlib.figure import Figure
+from scipy.ndimage import distance_transform_edt
+
+from lvcore.analysis.model import Equilibrium
+from lvcore.models.system import System
+from lvcore.models.tree import tree
+from lvcore.solvers.simulate import Run
+
+#: The palette of Okabe and Ito.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#F0E442"]
+DASHES = ["-", "--", "-.", ":"]
+STYLE: Any = {
+    "axes.prop_cycle": cycler(color=COLOURS[:7]) + cycler(linestyle=(DASHES * 2)[:7]),
+    **{"axes.spines.top": False, "axes.spines.right": False, "axes.formatter.useoffset": False},
+    **{"axes.titlesize": 10.5, "font.size": 10, "legend.fontsize": 9, "legend.frameon": False},
+    **{"figure.dpi": 100, "figure.titlesize": 11.5, "figure.facecolor": "white"},
+}
+MARKERS = {
+    "asymptotically stable": {"marker": "o", "mfc": "black"},
+    "stable": {"marker": "D", "mfc": "grey"},
+    "unstable": {"marker": "o", "mfc": "white"},
+    "undecided": {"marker": "x"},
+}
+
+
+def panels(
+    columns: int = 1, rows: int = 1, title: str = "", height: float = 3.5
+) -> tuple[Figure, Any]:
+    """A figure as wide as the page and its axes: one, or a flat array of them."""
+    figure = Figure(figsize=(9 if columns > 1 else 7, height * rows), layout="constrained")
+    if title:
+        figure.suptitle(title)
+    axes = figure.subplots(rows, columns, squeeze=False).ravel()
+    return figure, axes if len(axes) > 1 else axes[0]
+
+
+def png(figure: Figure, **options: Any) -> bytes:
+    """The figure as a PNG with no version or date in it."""
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", metadata={"Software": None}, **options)
+    return buffer.getvalue()
+
+
+def label(name: object) -> str:
+    """A state or parameter, typeset."""
+    return f"${tree(sp.Symbol(str(name))).latex()}$"
+
+
+def legend(axes: Any, columns: int = 4) -> None:
+    """One legend under the whole figure, without repeats, so that it hides no data."""
+    entries: dict[str, Any] = {}
+    for each in axes.figure.axes:
+        handles, labels = each.get_legend_handles_labels()
+        entries |= dict(zip(labels, handles))
+    axes.figure.legends.clear()
+    axes.figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def time_series(axes: Any, run: Run, names: Sequence[str] = (), log: bool = False) -> None:
+    """Each state against time. The logarithmic form reaches populations far below 1e-308."""
+    for name, column in zip(
+        names or map(label, run.states), (run.log_x / np.log(10) if log else run.x).T
+    ):
+        axes.plot(run.t, column, label=name)
+    axes.set(xlabel="time $t$", ylabel=r"$\log_{10}$ population" if log else "population")
+    legend(axes)
+
+
+def path_3d(axes: Any, runs: Iterable[Run], points: Mapping[str, Sequence[Any]]) -> Any:
+    """Turn some axes into a view of three-species paths, with named points. Returns the view."""
+    figure, place = axes.figure, axes.get_subplotspec()
+    axes.remove()
+    view = figure.add_subplot(place, projection="3d")
+    for run in runs:
+        view.plot(*run.x.T, "-", color=COLOURS[3], lw=1.3, label="path")
+        view.plot(*run.x[0], "s", color=COLOURS[3], ms=5, label="start")
+        view.set(**{f"{axis}label": label(name) for axis, name in zip("xyz", run.states)})
+    for (name, point), marker in zip(points.items(), "o^vDP*"):
+        view.plot(*np.array(point, dtype=float), marker, color="black", mfc="white", label=name)
+    view.locator_params(nbins=4)
+    view.set_box_aspect(None, zoom=0.88)
+    legend(view, 7)
+    return view
+
+
+def mark(axes: Any, points: Iterable[Equilibrium], shown: tuple[int, int]) -> None:
+    """Feasible equilibria on a plane of two states, by their stability."""
+    for point in points:
+        if point.feasible and not point.region.unknowns:
+            x, y = (float(point.point[k]) for k in shown)
+            style = MARKERS[point.stability] | {"label": point.stability, "clip_on": False}
+            axes.plot(x, y, ls="", color="black", ms=8, zorder=5, **style)
+
+
+def phase_plane(
+    axes: Any, system: System, shown: tuple[int, int], size: tuple[float, float]
+) -> None:
+    """Streamlines and nullclines for two populations, the others being absent."""
+    grid = np.meshgrid(*(np.linspace(0, top, 120) for top in size))
+    state = [grid[shown.index(k)] if k in shown else 0 * grid[0] for k in range(len(system.states))]
+    growth = system.numeric("growth", lambda: list(system.per_capita))(*state)
+    rates = [growth[k] + 0 * grid[0] for k in shown]
+    flow = [rate * x for rate, x in zip(rates, grid)]
+    axes.streamplot(*grid, *flow, color="0.65", linewidth=0.7, density=0.9)
+    for k, rate in zip(shown, rates):
+        if rate.min() < 0 < rate.max():
+            axes.contour(*grid, rate, [0], colors=COLOURS[k], linestyles=DASHES[k], linewidths=2)
+            name = f"{label(system.states[k])} nullcline"
+            axes.plot([], [], color=COLOURS[k], ls=DASHES[k], lw=2, label=name)
+    x, y = (label(system.states[k]) for k in shown)
+    axes.set(xlabel=x, ylabel=y, xlim=(0, size[0]), ylim=(0, size[1]))
+
+
+def outcome_map(axes: Any, x: Any, y: Any, outcomes: Any, names: Sequence[str]) -> None:
+    """A grid of categories, each written on its region so that colour is not needed."""
+    grid = np.reshape(outcomes, (len(y), len(x)))
+    colours = np.array([[int(c[k : k + 2], 16) for k in (1, 3, 5)] for c in COLOURS]) / 255
+    axes.pcolormesh(x, y, 0.55 + 0.45 * colours[grid % len(colours)], shading="nearest")
+    for code in np.unique(grid):
+        depth = distance_transform_edt(np.pad(grid == code, 1))[1:-1, 1:-1]
+        deepest = np.argwhere(depth >= depth.max() - 0.5)
+        i, j = deepest[len(deepest) // 2]
+        if depth.max() >= 2:
+            axes.text(x[j], y[i], names[code], ha="center", va="center", fontsize=9, zorder=6)

@@ -1,0 +1,139 @@
+"""What every notebook needs: the rerunner's values, findings, and figures and tables on file."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import groupby
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import numpy as np
+import sympy as sp
+from IPython.display import Image, Markdown, display
+from matplotlib.figure import Figure
+
+from lvcore.analysis.model import Model
+from lvcore.display import plots, tables
+from lvcore.errors import InputError, SimulationError, located
+from lvcore.files import HOME, csv_text, write
+from lvcore.models.formula import exact, substitute
+from lvcore.review import markdown
+from lvcore.review.findings import Findings
+from lvcore.review.paper import load
+from lvcore.solvers.simulate import Run, simulate
+
+
+def say(*paragraphs: str) -> None:
+    """Show Markdown. A sentence that depends on the parameters is written this way."""
+    display(Markdown("\n\n".join(paragraphs)))
+
+
+class Outputs:
+    """Shows figures and tables, and writes them under ``out`` if that is given."""
+
+    def __init__(self, key: str, out: str | Path | None) -> None:
+        self.key, self.out = key, None if out is None else Path(str(out))
+        matplotlib.rcParams.update(plots.STYLE)
+
+    def save(self, folder: str, name: str, content: str | bytes) -> None:
+        """Write one file of this notebook's, if there is an output folder."""
+        if self.out:
+            write(self.out / folder / self.key / name, content)
+
+    def figure(self, figure: Figure, name: str, alt: str) -> None:
+        """Show a figure with its alternative text."""
+        picture = plots.png(figure)
+        self.save("figures", f"{name}.png", picture)
+        display(Image(picture, alt=alt))
+
+    def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+        """Show a table of plain text and numbers."""
+        cells = [header, *rows]
+        self.save("data/results", f"{name}.csv", csv_text(cells))
+        first, *rest = ([markdown.text(cell) for cell in row] for row in cells)
+        say(markdown.table(first, rest))
+
+
+class Study(Outputs):
+    """One paper in a notebook.
+
+    ``cell`` holds the notebook's parameters: ``out``, and a value or None under each name in the
+    paper's models and value sets. Claims are always judged at the paper's own values.
+    """
+
+    def __init__(self, paper: str, cell: Mapping[str, Any], key: str | None = None) -> None:
+        super().__init__(key or paper, cell.get("out"))
+        self.paper = load(paper)
+        names = [str(p) for model in self.paper.models.values() for p in model.parameters]
+        names += [name for values in self.paper.values.values() for name in values]
+        self.changes: dict[str, sp.Expr] = {}
+        for name in names:
+            self.change(name, cell.get(name))
+        if self.changes:
+            changed = ", ".join(f"{name} = {cell[name]}" for name in self.changes)
+            say(
+                f"**Rerun with {markdown.text(changed)}.** Numbers, tables and figures follow these "
+                "values. The paper's claims are still judged at its own."
+            )
+
+    def change(self, name: str, value: Any) -> None:
+        """Take a rerunner's value for a name. None leaves it as it is."""
+        if value is not None and not isinstance(value, sp.Symbol):
+            if self.out and self.out.resolve() == HOME:
+                raise InputError(
+                    "a rerun would overwrite the committed results. Choose another out."
+                )
+            with located(f"parameter {name}"):
+                self.changes[name] = exact(value)
+
+    def values(self, base: str | Mapping[str, Any]) -> dict[str, sp.Expr]:
+        """One of the paper's sets, or values chosen here, with the rerunner's changes."""
+        given = self.paper.values[base] if isinstance(base, str) else base
+        return {name: self.changes.get(name, exact(value)) for name, value in given.items()}
+
+    def at(self, model: Model, values: Mapping[str, Any]) -> Model:
+        """A model at some values, which may lie outside the paper's assumptions."""
+        return model.unassuming().at(model.own(values))
+
+    def run(
+        self, model: Model, values: Mapping[str, Any], start: Any, end: float, points: int = 2001
+    ) -> Run:
+        """A run to ``end``. One that fails is explained, and stops short of the failure."""
+        while True:
+            try:
+                times = np.linspace(0, end, points)
+                return simulate(model, model.own(values), start, times, max_steps=500_000)
+            except SimulationError as error:
+                end = 0.9 * error.time
+                say(f"With these values {error}, so this run stops at t = {end:.4g}.")
+
+    def printed(self, claim: str, values: Mapping[str, Any] | None = None) -> list[sp.Expr]:
+        """The formulas or numbers that a claim prints, as SymPy expressions."""
+        source = self.paper.claims[claim]
+        numbers = {sp.Symbol(name): value for name, value in (values or {}).items()}
+        return [substitute(source.names.build(node), numbers) for node in source.printed]
+
+    def start(self, claim: str, values: Mapping[str, Any] | None = None) -> list[sp.Expr]:
+        """The start that a claim prints."""
+        source = self.paper.claims[claim]
+        return [source.names.build(node).subs(values or {}) for node in source.start]
+
+    def check(self, *ids: str) -> None:
+        """Show some findings in full. Several confirmed ones in a row share a table."""
+        found = [self.paper.check(name) for name in ids]
+        blocks = []
+        for confirmed, group in groupby(found, lambda finding: finding.verdict == "confirmed"):
+            alike = list(group)
+            compact = confirmed and len(alike) > 1
+            blocks += [tables.brief(alike)] if compact else map(markdown.finding, alike)
+        say("\n\n<!-- -->\n\n".join(blocks))
+
+    def brief(self, *ids: str) -> None:
+        """Show a row for each of some findings."""
+        say(tables.brief([self.paper.check(name) for name in ids]))
+
+    def summary(self, *ids: str) -> None:
+        """Show what was found, for the whole paper or some claims. The whole is also saved."""
+        found = Findings(map(self.paper.check, ids or self.paper.claims))
+        if not ids:
+            self.save("data/results", "findings.json", found.to_json())
+        say(tables.summary(found))

@@ -1,0 +1,145 @@
+"""Derived results as Markdown: formulas, equilibria and the summary of a paper's findings."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import sympy as sp
+
+from lvcore.analysis.equilibria import Present
+from lvcore.analysis.model import Equilibrium
+from lvcore.models.tree import Node, tree
+from lvcore.review import markdown
+from lvcore.review.digits import approximate, shown
+from lvcore.review.findings import Finding, Findings
+from lvcore.review.markdown import math, table, text
+
+
+def formula(expr: Any) -> str:
+    """An expression, a condition or a point, typeset so that it wraps."""
+    if isinstance(expr, bool) or expr in (sp.true, sp.false):
+        return "always" if expr else "never"
+    if isinstance(expr, tuple | list):
+        return math(Node("list", tuple(shown(sp.S(each)) for each in expr)))
+    return math(shown(sp.S(expr)) if isinstance(sp.S(expr), sp.Expr) else tree(expr))
+
+
+def formulas(named: Mapping[Any, Any]) -> str:
+    """A line for each name and its formula."""
+    lines = (f"- {formula(sp.Symbol(str(name)))} = {formula(f)}" for name, f in named.items())
+    return "\n".join(lines)
+
+
+def decimals(point: Sequence[sp.Expr], places: int = 5) -> str:
+    """A point in decimals. A free coordinate keeps its formula."""
+
+    def one(c: sp.Expr) -> str:
+        if c.free_symbols or c == 0:
+            return str(shown(c))
+        fixed = 1e-3 <= abs(float(c)) < 1e6
+        return (
+            f"{float(c):.{places}f}".rstrip("0").rstrip(".")
+            if fixed
+            else str(approximate(c, places))
+        )
+
+    return f"({', '.join(map(one, point))})"
+
+
+def present(point: Equilibrium) -> str:
+    """The species at a point."""
+    return ", ".join(str(point.system.states[k]) for k in point.present) or "none"
+
+
+def equilibria(points: Sequence[Equilibrium], names: Mapping[Present, str] | None = None) -> str:
+    """A table of equilibria: formulas and conditions, or numbers and stability.
+
+    ``names`` gives a paper's name for the point on each face. A face without a point is explained.
+    """
+    names = names or {}
+    symbolic = any(point.system.parameters for point in points)
+    rows, notes = [], []
+    for point in sorted(points, key=lambda p: [*names, p.present].index(p.present)):
+        name = [text(names.get(point.present, "(not in the paper)"))] * bool(names)
+        if symbolic:
+            rule = point.feasible
+            long = not isinstance(rule, bool) and sp.count_ops(rule) > 45
+            cells = [
+                formula(point.point),
+                "its coordinates are positive" if long else formula(rule),
+            ]
+        else:
+            cells = [
+                text(decimals(point.point)),
+                "yes" if point.feasible else "no",
+                point.stability,
+            ]
+            if point.region.unknowns:
+                notes.append(
+                    f"With {present(point)} the matrix is singular: the equilibria form a continuum."
+                )
+        rows.append([*name, text(present(point)), *cells])
+    if gone := [name for face, name in names.items() if all(p.present != face for p in points)]:
+        notes.append(
+            f"There is no {' or '.join(gone)} here: its linear system is singular, or the point has "
+            "merged with one that has fewer species."
+        )
+    if not symbolic and not all(point.feasible for point in points):
+        notes.append(
+            "A point that is not feasible has a negative coordinate; no population reaches it."
+        )
+    header = ["name"] * bool(names) + ["species", "point"]
+    header += ["feasible when"] if symbolic else ["feasible", "stability"]
+    return "\n\n".join([table(header, rows), *map(text, notes)])
+
+
+def tally(findings: Findings) -> str:
+    """The counts of verdicts in a sentence."""
+    counts = ", ".join(f"{count} {verdict}" for verdict, count in findings.counts.items())
+    return f"**{len(findings)} claim{'s' * (len(findings) != 1)}: {counts}.**"
+
+
+def _gist(sentence: str) -> str:
+    """The first clause of a sentence."""
+    return text(sentence.split(";")[0].rstrip(".") + ".")
+
+
+def _why(finding: Finding) -> str:
+    truth = _gist(
+        finding.correction if finding.correction and finding.explained else finding.summary
+    )
+    if finding.follows_from:
+        return f"{truth} Follows from {', '.join(map(text, finding.follows_from))}."
+    return text(finding.diagnosis) if finding.diagnosis else truth
+
+
+def summary(findings: Findings) -> str:
+    """The counts, the refuted conclusions, and the other root errors with what follows from them."""
+    blocks = [tally(findings)]
+    for title, main in (("Conclusions that fail", True), ("Other root errors", False)):
+        lines = [
+            f"- **{text(f.id)}**"
+            + f" ({text(f.where)})" * bool(f.where)
+            + f", *{text(f.says)}*" * bool(text(f.says))
+            + f". {_why(f)}"
+            + f" Knock-on errors: {', '.join(text(each.id) for each in beneath)}." * bool(beneath)
+            for f, beneath in findings.leading()
+            if f.conclusion == main
+        ]
+        blocks += [f"**{title}**", "\n".join(lines)] if lines else []
+    if open_ := [text(f.id) for f in findings if f.verdict == "undecided"]:
+        blocks.append(f"**Undecided:** {', '.join(open_)}.")
+    return "\n\n".join(blocks)
+
+
+def brief(findings: Sequence[Finding]) -> str:
+    """A row for each finding."""
+    rows = [
+        [
+            text(f.id),
+            text(f.where),
+            markdown.BADGES[f.verdict],
+            _gist(f.summary),
+        ]
+        for f in findings
+    ]
+    return table(["claim", "where", "verdict", "finding"], rows)
