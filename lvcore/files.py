@@ -23,6 +23,11 @@ _MARKS = [
 ]
 
 
+def holds_results(folder: Path) -> bool:
+    """Whether a folder is the project itself, where the committed results are."""
+    return folder.resolve() == HOME or (folder / "lvcore" / "reproduce.py").exists()
+
+
 def read_text(path: Path, megabytes: int) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
     try:
@@ -66,7 +71,7 @@ def csv_text(rows: Iterable[Sequence[object]]) -> str:
 
     def inert(cell: object) -> str:
         text = str(cell)
-        number = re.fullmatch(r"[+-]?[\d.]+(e[+-]?\d+)?", text)
+        number = re.fullmatch(r"[+-]?([\d.]+(e[+-]?\d+)?|inf)", text)
         return f"'{text}" if re.match(r"\s*[=+\-@]|[\t\r]", text) and not number else text
 
     buffer = io.StringIO()

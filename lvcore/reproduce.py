@@ -14,9 +14,10 @@ from typing import Any
 
 import nbformat
 import papermill
+from traitlets.config import Config
 
 from lvcore.errors import InputError, located, quoted, unknown
-from lvcore.files import HOME, write
+from lvcore.files import HOME, holds_results, write
 from lvcore.models.formula import exact
 from lvcore.review.paper import load
 
@@ -81,6 +82,10 @@ def tidy(notebook: Any, parameters: Mapping[str, Any]) -> None:
 
 
 def _run(path: Path, parameters: Mapping[str, Any], stage: Path) -> None:
+    # A socket file in the private folder, where there are such things, rather than an open port.
+    socket = stage.parent / path.stem[:2]
+    private = os.name == "posix" and len(str(socket)) < 90
+    config = Config(KernelManager=Config(transport="ipc", ip=str(socket)) if private else Config())
     try:
         notebook = papermill.execute_notebook(
             str(path),
@@ -88,6 +93,7 @@ def _run(path: Path, parameters: Mapping[str, Any], stage: Path) -> None:
             {**parameters, "out": str(stage)},
             progress_bar=False,
             start_timeout=180,
+            config=config,
         )
     except papermill.PapermillExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"
@@ -124,7 +130,7 @@ def reproduce(
 ) -> Path:
     """Run notebooks, and write them with their figures and results. Returns where."""
     target = out.resolve() if out else HOME
-    if parameters and (target == HOME or (target / "lvcore" / "reproduce.py").exists()):
+    if parameters and holds_results(target):
         raise InputError("-p needs --out with another folder, to keep the committed results whole")
     if not out and HOME.name == "bundled":
         raise InputError("lvcore is installed, not checked out: say where to write with --out DIR")
@@ -138,7 +144,7 @@ def reproduce(
         ) from None
     logging.getLogger("papermill").setLevel(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
-        stage, pool = Path(folder), ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
+        stage, pool = Path(folder) / "results", ThreadPoolExecutor(min(os.cpu_count() or 1, 4))
         try:
             jobs = {pool.submit(_run, path, each, stage): path for path, each in runs.items()}
             for job in as_completed(jobs):

@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -131,3 +132,32 @@ def outcome_map(axes: Any, x: Any, y: Any, outcomes: Any, names: Sequence[str]) 
         i, j = deepest[len(deepest) // 2]
         if depth.max() >= 2:
             axes.text(x[j], y[i], names[code], ha="center", va="center", fontsize=9, zorder=6)
+
+
+def food_web(axes: Any, system: System) -> None:
+    """The signs of a Lotka-Volterra system with no open parameters, as a graph."""
+    assert system.lotka_volterra
+    r, matrix = (np.sign(np.array(part, dtype=float)) for part in system.lotka_volterra)
+    angles = 2 * np.pi * np.arange(len(r)) / len(r)
+    places = np.empty((len(r), 2))  # those with the most prey at the top
+    places[np.argsort(-(matrix > 0).sum(axis=1), kind="stable")] = np.c_[
+        np.sin(angles), np.cos(angles)
+    ]
+    for i, j in combinations(range(len(r)), 2):
+        eater, eaten = (i, j) if matrix[i, j] > matrix[j, i] else (j, i)
+        if matrix[i, j] or matrix[j, i]:
+            feeds = matrix[eater, eaten] > 0
+            style = {"arrowstyle": "-|>" if feeds else "|-|,widthA=.3,widthB=.3", "lw": 1.5}
+            style |= {"color": COLOURS[0 if feeds else 1], "shrinkA": 20, "shrinkB": 20}
+            axes.annotate("", places[eater], places[eaten], arrowprops=style)
+    for place, state, rate, own in zip(places, system.states, r.ravel(), matrix.diagonal()):
+        fill = "0.82" if rate > 0 else "white"
+        axes.plot(*place, "o", ms=27, mfc=fill, mec="black", mew=3 if own < 0 else 0.8)
+        axes.text(*place, label(state), ha="center", va="center")
+    key = {"ls": "", "marker": "o", "ms": 10, "mec": "black"}
+    axes.plot([], [], "->", color=COLOURS[0], label="is eaten by")
+    axes.plot([], [], "-|", color=COLOURS[1], ms=10, label="competes with")
+    axes.plot([], [], mfc="0.82", mew=0.8, label="grows alone", **key)
+    axes.plot([], [], mfc="white", mew=3, label="limits itself", **key)
+    axes.set(xlim=(-1.3, 1.3), ylim=(-0.95, 1.4), aspect="equal")
+    axes.axis("off")

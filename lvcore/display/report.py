@@ -78,7 +78,7 @@ def _outline(paper: Paper) -> list[_Block]:
     opening = [f"# Report on: {text(paper.title)}", text(" · ".join(filter(None, source)))]
     opening += ["## Summary", tables.summary(findings), "## Assumptions", *_assumptions(paper)]
     blocks = [_Block(body) for body in opening if body]
-    for title, main in (("Conclusions that fail", True), ("Other root errors", False)):
+    for title, main in tables.SECTIONS.items():
         leads = [pair for pair in findings.leading() if pair[0].conclusion == main]
         blocks += [_Block(f"## {title}")] * bool(leads)
         for finding, beneath in leads:
@@ -96,7 +96,7 @@ def _outline(paper: Paper) -> list[_Block]:
         "formula with the manuscript before you rely on its verdict. A witness is a set of exact "
         "values at which the claim fails; state names at a point mean its coordinates."
     )
-    return [*blocks, _Block("---"), _Block(closing)]
+    return [*blocks, _Block("## About this report"), _Block(closing)]
 
 
 def _folded(block: _Block, body: str) -> str:
@@ -107,9 +107,12 @@ def _folded(block: _Block, body: str) -> str:
     return f"<details><summary>{title}</summary>\n\n{body}\n\n</details>" if title else body
 
 
-def as_markdown(paper: Paper) -> str:
-    """The report as Markdown with LaTeX, to paste into a review form."""
-    return "\n\n".join(_folded(block, block.body) for block in _outline(paper)) + "\n"
+def as_markdown(paper: Paper, level: int = 1) -> str:
+    """The report as Markdown with LaTeX, to paste into a review form. ``level`` is its title's."""
+    blocks = (
+        _folded(b, "#" * (level - 1) * b.body.startswith("#") + b.body) for b in _outline(paper)
+    )
+    return "\n\n".join(blocks) + "\n"
 
 
 def _mathml(latex: str, options: Any) -> str:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from lvcore.analysis.model import Model
 from lvcore.display import plots, tables
 from lvcore.errors import InputError, SimulationError, located
-from lvcore.files import HOME, csv_text, write
+from lvcore.files import csv_text, holds_results, write
 from lvcore.models.formula import exact, substitute
 from lvcore.review import markdown
 from lvcore.review.findings import Findings
@@ -30,9 +30,16 @@ def say(*paragraphs: str) -> None:
 class Outputs:
     """Shows figures and tables, and writes them under ``out`` if that is given."""
 
-    def __init__(self, key: str, out: str | Path | None) -> None:
+    def __init__(self, key: str, out: str | Path | None, rerun: bool = False) -> None:
         self.key, self.out = key, None if out is None else Path(str(out))
         matplotlib.rcParams.update(plots.STYLE)
+        if rerun:
+            self.protect()
+
+    def protect(self) -> None:
+        """Stop a run with other values from overwriting the committed results."""
+        if self.out and holds_results(self.out):
+            raise InputError("a rerun would overwrite the committed results. Choose another out.")
 
     def save(self, folder: str, name: str, content: str | bytes) -> None:
         """Write one file of this notebook's, if there is an output folder."""
@@ -44,6 +51,13 @@ class Outputs:
         picture = plots.png(figure)
         self.save("figures", f"{name}.png", picture)
         display(Image(picture, alt=alt))
+
+    def save_run(self, name: str, run: Run) -> None:
+        """Write the numbers behind a figure: log10 of each population at 21 times."""
+        rows = np.column_stack([run.t, run.log_x / np.log(10)])[:: max(len(run.t) // 20, 1)]
+        header = ["t", *(f"log10_{state}" for state in run.states)]
+        cells = ([f"{value:.7g}" for value in row.round(7) + 0.0] for row in rows)
+        self.save("data/results", f"{name}.csv", csv_text([header, *cells]))
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
         """Show a table of plain text and numbers."""
@@ -78,10 +92,7 @@ class Study(Outputs):
     def change(self, name: str, value: Any) -> None:
         """Take a rerunner's value for a name. None leaves it as it is."""
         if value is not None and not isinstance(value, sp.Symbol):
-            if self.out and self.out.resolve() == HOME:
-                raise InputError(
-                    "a rerun would overwrite the committed results. Choose another out."
-                )
+            self.protect()
             with located(f"parameter {name}"):
                 self.changes[name] = exact(value)
 

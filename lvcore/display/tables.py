@@ -1,6 +1,6 @@
 """Derived results as Markdown: formulas, equilibria and the summary of a paper's findings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import sympy as sp
@@ -12,6 +12,10 @@ from lvcore.review import markdown
 from lvcore.review.digits import approximate, shown
 from lvcore.review.findings import Finding, Findings
 from lvcore.review.markdown import math, table, text
+
+
+#: The sections of refuted claims, and whether each holds the paper's conclusions.
+SECTIONS = {"Conclusions that fail": True, "Other root errors": False}
 
 
 def formula(expr: Any) -> str:
@@ -29,7 +33,12 @@ def formulas(named: Mapping[Any, Any]) -> str:
     return "\n".join(lines)
 
 
-def decimals(point: Sequence[sp.Expr], places: int = 5) -> str:
+def assignments(values: Mapping[str, Any]) -> str:
+    """Named numbers in a line."""
+    return markdown.witness({name: str(approximate(sp.S(v), 8)) for name, v in values.items()})
+
+
+def decimals(point: Iterable[Any], places: int = 5) -> str:
     """A point in decimals. A free coordinate keeps its formula."""
 
     def one(c: sp.Expr) -> str:
@@ -42,7 +51,7 @@ def decimals(point: Sequence[sp.Expr], places: int = 5) -> str:
             else str(approximate(c, places))
         )
 
-    return f"({', '.join(map(one, point))})"
+    return f"({', '.join(one(sp.S(c)) for c in point)})"
 
 
 def present(point: Equilibrium) -> str:
@@ -112,10 +121,10 @@ def _why(finding: Finding) -> str:
     return text(finding.diagnosis) if finding.diagnosis else truth
 
 
-def summary(findings: Findings) -> str:
+def summary(findings: Findings, roots: bool = True) -> str:
     """The counts, the refuted conclusions, and the other root errors with what follows from them."""
     blocks = [tally(findings)]
-    for title, main in (("Conclusions that fail", True), ("Other root errors", False)):
+    for title, main in list(SECTIONS.items())[: 1 + roots]:
         lines = [
             f"- **{text(f.id)}**"
             + f" ({text(f.where)})" * bool(f.where)

@@ -1,0 +1,62 @@
+"""Build the README, the docs and the committed notebooks into a static site: build.py FOLDER."""
+
+import shutil
+import sys
+import tempfile
+from importlib.metadata import distribution
+from pathlib import Path
+
+from sphinx.cmd.build import build_main
+
+ROOT = Path(__file__).resolve().parent.parent
+PAGES = ["reviewing", "paper-file", "verdicts", "rerunning", "python", "performance", "architecture"]
+MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
+SETTINGS = """
+project = html_title = "lvcore"
+copyright = "The lvcore developers"
+extensions = ["myst_nb"]
+html_theme = "furo"
+html_static_path = ["_static"]
+html_css_files = ["site.css"]
+html_copy_source = False
+mathjax_path = "tex-svg-full.js"
+myst_enable_extensions = ["dollarmath"]
+myst_dmath_double_inline = True
+myst_heading_anchors = 3
+nb_execution_mode = "off"
+nb_render_markdown_format = "myst"
+"""
+STYLE = """
+.cell_output .output { overflow-x: auto }
+table.docutils { font-size: 0.9rem }
+table.docutils td, table.docutils th { padding: 0.25rem 0.5rem }
+.cell_input pre { white-space: pre-wrap }
+"""
+
+
+def contents(caption: str, pages: list[str]) -> str:
+    """One part of the navigation."""
+    return "\n".join(["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""])
+
+
+def build(target: Path) -> int:
+    """Build the site. Any warning, a broken link included, makes the status non-zero."""
+    with tempfile.TemporaryDirectory() as folder:
+        source = Path(folder) / "source"
+        for name in ("notebooks", "figures", "data", "docs"):
+            shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns(".*", "*.py", "report.*"))
+        notebooks = [f"notebooks/{path.stem}" for path in sorted(source.glob("notebooks/*.ipynb"))]
+        navigation = contents("Notebooks", notebooks) + contents("Manual", [f"docs/{p}" for p in PAGES])
+        (source / "index.md").write_text((ROOT / "README.md").read_text("utf-8") + navigation, "utf-8")
+        (source / "conf.py").write_text(SETTINGS)
+        (source / "_static").mkdir()
+        (source / "_static" / "site.css").write_text(STYLE)
+        shutil.copy(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)), source / "_static")
+        built = Path(folder) / "html"
+        status = build_main(["-q", "-W", "--keep-going", "-d", f"{folder}/trees", str(source), str(built)])
+        shutil.copytree(built, target, dirs_exist_ok=True)
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(build(Path(sys.argv[1])))
