@@ -30,7 +30,8 @@ STYLE = """
 .cell_output .output { overflow-x: auto }
 table.docutils { font-size: 0.9rem }
 table.docutils td, table.docutils th { padding: 0.25rem 0.5rem }
-.cell_input pre { white-space: pre-wrap }
+mjx-container:not([display]) { display: inline-block; padding: 2px 0 }
+.cell_input pre { white-space: pre-wrap; font-size: 0.72rem }
 """
 
 

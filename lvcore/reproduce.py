@@ -94,6 +94,7 @@ def _run(path: Path, parameters: Mapping[str, Any], stage: Path) -> None:
             progress_bar=False,
             start_timeout=180,
             config=config,
+            extra_arguments=["--IPKernelApp.log_level=CRITICAL"],
         )
     except papermill.PapermillExecutionError as error:
         cause = f"{error.ename}: {error.evalue}"

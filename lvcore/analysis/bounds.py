@@ -46,14 +46,13 @@ def why_bounded(system: System, region: Region) -> str | None:
             rows = {system.states[k]: terms[k] for k in group}
             if not bounded.issuperset(rows) and _sum_is_bounded(rows, bounded, system, region):
                 names = ", ".join(map(str, rows))
-                how = "by comparison with a logistic or linear equation"
-                steps.append(f"a weighted sum of {names}" if len(rows) > 1 else f"{names} {how}")
+                steps.append(f"a weighted sum of {names}" if len(rows) > 1 else names)
                 bounded.update(rows)
                 break
         else:
             weak = _weak_mutualism(system, region)
             return "all species by a cooperative system with a stable matrix" if weak else None
-    return ", then ".join(steps)
+    return ", then ".join(steps) + ", by comparison with logistic or linear equations"
 
 
 def _terms(rate: sp.Expr, states: tuple[sp.Symbol, ...]) -> dict[sp.Expr, sp.Expr]:

@@ -42,7 +42,7 @@ class Panel:
         with matplotlib.rc_context(plots.STYLE):
             self.figure = Figure(figsize=(9, 3.6))
             self.axes = self.figure.subplots(1, 2)
-        self.figure.subplots_adjust(left=0.09, right=0.98, bottom=0.15, top=0.86, wspace=0.27)
+        self.figure.subplots_adjust(left=0.09, right=0.98, bottom=0.15, top=0.85, wspace=0.27)
         self.image, self.status = widgets.Image(layout={"max_width": "900px"}), widgets.HTML()
         self.preset = widgets.Dropdown(options=list(self.presets), description="preset")
         self.reset = widgets.Button(description="Reset")
@@ -53,7 +53,7 @@ class Panel:
             control.observe(self.redraw, "value")
         self.preset.observe(self.load, "value")
         self.reset.on_click(self.load)
-        top = [self.preset] * (len(self.presets) > 1) + [self.reset]
+        top = ([self.preset] if len(self.presets) > 1 else []) + [self.reset]
         rows = widgets.Box([*self.controls.values()], layout={"flex_flow": "row wrap"})
         self.widget = widgets.VBox([widgets.HBox(top), rows, self.image, self.status])
 
@@ -164,9 +164,15 @@ def explore(
         if not log and i != j:
             plots.mark(axes[1], points, (i, j))
         for each in axes:
-            entries = {line.get_label(): line for line in each.lines[:8]}
+            entries = dict(list({line.get_label(): line for line in each.lines}.items())[:8])
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 1), "columnspacing": 1}
-            each.legend(entries.values(), entries, ncols=4, handletextpad=0.3, **place)
+            each.legend(
+                entries.values(),
+                entries,
+                ncols=4 if each is axes[0] else 3,
+                handletextpad=0.3,
+                **place,
+            )
         return words
 
     alt = (

@@ -1,6 +1,7 @@
 """Figures in one colour-blind-safe style. Lines differ in dash as well as in colour."""
 
 import io
+from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import combinations
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 import numpy as np
 import sympy as sp
 from matplotlib import cycler
+from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
 from scipy.ndimage import distance_transform_edt
 
 from lvcore.analysis.model import Equilibrium
 from lvcore.models.system import System
 from lvcore.models.tree import tree
+from lvcore.review.findings import Findings
 from lvcore.solvers.simulate import Run
 
 #: The palette of Okabe and Ito.
@@ -87,8 +90,9 @@ def path_3d(axes: Any, runs: Iterable[Run], points: Mapping[str, Sequence[Any]])
         view.set(**{f"{axis}label": label(name) for axis, name in zip("xyz", run.states)})
     for (name, point), marker in zip(points.items(), "o^vDP*"):
         view.plot(*np.array(point, dtype=float), marker, color="black", mfc="white", label=name)
-    view.locator_params(nbins=4)
-    view.set_box_aspect(None, zoom=0.88)
+    view.locator_params(nbins=3)
+    view.tick_params(labelsize=8.5)
+    view.set_box_aspect(None, zoom=0.95)
     legend(view, 7)
     return view
 
@@ -124,8 +128,9 @@ def phase_plane(
 def outcome_map(axes: Any, x: Any, y: Any, outcomes: Any, names: Sequence[str]) -> None:
     """A grid of categories, each written on its region so that colour is not needed."""
     grid = np.reshape(outcomes, (len(y), len(x)))
-    colours = np.array([[int(c[k : k + 2], 16) for k in (1, 3, 5)] for c in COLOURS]) / 255
+    colours = to_rgba_array([*COLOURS[:6], "#882255", COLOURS[7], "#BBBBBB"])[:, :3]
     axes.pcolormesh(x, y, 0.55 + 0.45 * colours[grid % len(colours)], shading="nearest")
+    axes.locator_params(nbins=6)
     for code in np.unique(grid):
         depth = distance_transform_edt(np.pad(grid == code, 1))[1:-1, 1:-1]
         deepest = np.argwhere(depth >= depth.max() - 0.5)
@@ -161,3 +166,31 @@ def food_web(axes: Any, system: System) -> None:
     axes.plot([], [], mfc="white", mew=3, label="limits itself", **key)
     axes.set(xlim=(-1.3, 1.3), ylim=(-0.95, 1.4), aspect="equal")
     axes.axis("off")
+
+
+def claims_chart(axes: Any, papers: Mapping[str, Findings], across: int = 35) -> None:
+    """A mark for each claim, in order. The kinds of verdict differ in shape as well as colour."""
+    marks = {
+        "confirmed": {"marker": "o", "color": COLOURS[0], "ms": 5},
+        "refuted conclusion": {"marker": "s", "color": "black", "ms": 8},
+        "root error": {"marker": "X", "color": COLOURS[1], "ms": 8},
+        "knock-on error": {"marker": "X", "color": COLOURS[1], "mfc": "white", "ms": 8},
+        "undecided": {"marker": "$?$", "color": "grey", "ms": 8},
+    }
+    top, middles, places = 0, [], defaultdict(list)
+    for findings in papers.values():
+        for k, finding in enumerate(findings):
+            error = "knock-on error" if finding.follows_from else "root error"
+            error = "refuted conclusion" if finding.conclusion else error
+            kind = error if finding.verdict == "refuted" else finding.verdict
+            places[kind].append((k % across, top + k // across))
+        lines = -(-len(findings) // across)
+        middles.append(top + (lines - 1) / 2)
+        top += lines + 1
+    for kind in filter(places.get, marks):
+        axes.plot(*np.transpose(places[kind]), ls="", label=kind, **marks[kind])
+    axes.set(yticks=middles, yticklabels=list(papers), xticks=[], ylim=(top - 1, -1))
+    axes.set(xlabel=f"claims in each paper's order, {across} to a line")
+    axes.spines[:].set_visible(False)
+    axes.tick_params(length=0)
+    legend(axes)

@@ -46,7 +46,9 @@ class _Block(NamedTuple):
 def _assumptions(paper: Paper) -> list[str]:
     blocks = []
     for name, model in paper.models.items():
-        blocks += [f"**Model {text(name)}**"] * (len(paper.models) > 1) + [model._repr_markdown_()]
+        blocks += ([f"**Model {text(name)}**"] if len(paper.models) > 1 else []) + [
+            model._repr_markdown_()
+        ]
         conditions = sorted(sp.And.make_args(model.assumptions), key=str)
         assumed = ", ".join(tables.formula(c) for c in conditions if c is not sp.true)
         blocks.append(f"Assumed: {assumed or 'nothing about the parameters'}.")
@@ -59,14 +61,14 @@ def _assumptions(paper: Paper) -> list[str]:
 def _omissions(paper: Paper) -> list[str]:
     blocks = []
     for name, left in paper.omissions():
-        of = f" of model {text(name)}" * (len(paper.models) > 1)
+        of = f" of model {text(name)}" if len(paper.models) > 1 else ""
         if isinstance(left, str):
             blocks.append(f"The equilibria{of} could not all be listed: {text(left)}.")
         elif not left:
             blocks.append(f"Every equilibrium{of} is listed.")
         else:
             first = sorted(left, key=lambda point: point.feasible is False)[:_MOST_OMITTED]
-            more = f" The first {len(first)}:" * (len(first) < len(left))
+            more = f" The first {len(first)}:" if len(first) < len(left) else ""
             blocks.append(f"Equilibria{of} that no claim lists: {len(left)}.{more}")
             blocks.append(tables.equilibria(first))
     return blocks or ["No claim is about an equilibrium."]
@@ -80,7 +82,7 @@ def _outline(paper: Paper) -> list[_Block]:
     blocks = [_Block(body) for body in opening if body]
     for title, main in tables.SECTIONS.items():
         leads = [pair for pair in findings.leading() if pair[0].conclusion == main]
-        blocks += [_Block(f"## {title}")] * bool(leads)
+        blocks += [_Block(f"## {title}")] if leads else []
         for finding, beneath in leads:
             blocks.append(_Block(markdown.finding(finding), "refuted"))
             if beneath:

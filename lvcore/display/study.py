@@ -33,12 +33,7 @@ class Outputs:
     def __init__(self, key: str, out: str | Path | None, rerun: bool = False) -> None:
         self.key, self.out = key, None if out is None else Path(str(out))
         matplotlib.rcParams.update(plots.STYLE)
-        if rerun:
-            self.protect()
-
-    def protect(self) -> None:
-        """Stop a run with other values from overwriting the committed results."""
-        if self.out and holds_results(self.out):
+        if rerun and self.out and holds_results(self.out):
             raise InputError("a rerun would overwrite the committed results. Choose another out.")
 
     def save(self, folder: str, name: str, content: str | bytes) -> None:
@@ -60,10 +55,13 @@ class Outputs:
         self.save("data/results", f"{name}.csv", csv_text([header, *cells]))
 
     def table(self, name: str, header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
-        """Show a table of plain text and numbers."""
+        """Show a table of plain text and numbers. A first column of symbols is typeset."""
         cells = [header, *rows]
         self.save("data/results", f"{name}.csv", csv_text(cells))
         first, *rest = ([markdown.text(cell) for cell in row] for row in cells)
+        if header[0] in ("symbol", "species"):
+            for row, (name, *_) in zip(rest, cells[1:]):
+                row[0] = tables.formula(sp.Symbol(str(name)))
         say(markdown.table(first, rest))
 
 
@@ -71,30 +69,26 @@ class Study(Outputs):
     """One paper in a notebook.
 
     ``cell`` holds the notebook's parameters: ``out``, and a value or None under each name in the
-    paper's models and value sets. Claims are always judged at the paper's own values.
+    paper's models and value sets, and in ``more``. Claims are always judged at the paper's own values.
     """
 
-    def __init__(self, paper: str, cell: Mapping[str, Any], key: str | None = None) -> None:
-        super().__init__(key or paper, cell.get("out"))
+    def __init__(
+        self, paper: str, cell: Mapping[str, Any], key: str | None = None, more: Sequence[str] = ()
+    ) -> None:
         self.paper = load(paper)
         names = [str(p) for model in self.paper.models.values() for p in model.parameters]
         names += [name for values in self.paper.values.values() for name in values]
         self.changes: dict[str, sp.Expr] = {}
-        for name in names:
-            self.change(name, cell.get(name))
+        for name in (name for name in (*names, *more) if cell.get(name) is not None):
+            with located(f"parameter {name}"):
+                self.changes[name] = exact(cell[name])
+        super().__init__(key or paper, cell.get("out"), rerun=bool(self.changes))
         if self.changes:
             changed = ", ".join(f"{name} = {cell[name]}" for name in self.changes)
             say(
                 f"**Rerun with {markdown.text(changed)}.** Numbers, tables and figures follow these "
                 "values. The paper's claims are still judged at its own."
             )
-
-    def change(self, name: str, value: Any) -> None:
-        """Take a rerunner's value for a name. None leaves it as it is."""
-        if value is not None and not isinstance(value, sp.Symbol):
-            self.protect()
-            with located(f"parameter {name}"):
-                self.changes[name] = exact(value)
 
     def values(self, base: str | Mapping[str, Any]) -> dict[str, sp.Expr]:
         """One of the paper's sets, or values chosen here, with the rerunner's changes."""

@@ -13,7 +13,6 @@ from lvcore.review.digits import approximate, shown
 from lvcore.review.findings import Finding, Findings
 from lvcore.review.markdown import math, table, text
 
-
 #: The sections of refuted claims, and whether each holds the paper's conclusions.
 SECTIONS = {"Conclusions that fail": True, "Other root errors": False}
 
@@ -68,7 +67,7 @@ def equilibria(points: Sequence[Equilibrium], names: Mapping[Present, str] | Non
     symbolic = any(point.system.parameters for point in points)
     rows, notes = [], []
     for point in sorted(points, key=lambda p: [*names, p.present].index(p.present)):
-        name = [text(names.get(point.present, "(not in the paper)"))] * bool(names)
+        name = [text(names.get(point.present, "(not in the paper)"))] if names else []
         if symbolic:
             rule = point.feasible
             long = not isinstance(rule, bool) and sp.count_ops(rule) > 45
@@ -96,7 +95,7 @@ def equilibria(points: Sequence[Equilibrium], names: Mapping[Present, str] | Non
         notes.append(
             "A point that is not feasible has a negative coordinate; no population reaches it."
         )
-    header = ["name"] * bool(names) + ["species", "point"]
+    header = (["name"] if names else []) + ["species", "point"]
     header += ["feasible when"] if symbolic else ["feasible", "stability"]
     return "\n\n".join([table(header, rows), *map(text, notes)])
 
@@ -109,7 +108,7 @@ def tally(findings: Findings) -> str:
 
 def _gist(sentence: str) -> str:
     """The first clause of a sentence."""
-    return text(sentence.split(";")[0].rstrip(".") + ".")
+    return markdown.sentence(sentence.split(";")[0].rstrip(".") + ".")
 
 
 def _why(finding: Finding) -> str:
@@ -118,7 +117,7 @@ def _why(finding: Finding) -> str:
     )
     if finding.follows_from:
         return f"{truth} Follows from {', '.join(map(text, finding.follows_from))}."
-    return text(finding.diagnosis) if finding.diagnosis else truth
+    return markdown.sentence(finding.diagnosis) if finding.diagnosis else truth
 
 
 def summary(findings: Findings, roots: bool = True) -> str:
@@ -127,10 +126,14 @@ def summary(findings: Findings, roots: bool = True) -> str:
     for title, main in list(SECTIONS.items())[: 1 + roots]:
         lines = [
             f"- **{text(f.id)}**"
-            + f" ({text(f.where)})" * bool(f.where)
-            + f", *{text(f.says)}*" * bool(text(f.says))
+            + (f" ({text(f.where)})" if f.where else "")
+            + (f", *{text(f.says)}*" if text(f.says) else "")
             + f". {_why(f)}"
-            + f" Knock-on errors: {', '.join(text(each.id) for each in beneath)}." * bool(beneath)
+            + (
+                f" Knock-on errors: {', '.join(text(each.id) for each in beneath)}."
+                if beneath
+                else ""
+            )
             for f, beneath in findings.leading()
             if f.conclusion == main
         ]
@@ -142,13 +145,14 @@ def summary(findings: Findings, roots: bool = True) -> str:
 
 def brief(findings: Sequence[Finding]) -> str:
     """A row for each finding."""
-    rows = [
-        [
-            text(f.id),
-            text(f.where),
-            markdown.BADGES[f.verdict],
-            _gist(f.summary),
-        ]
-        for f in findings
-    ]
+    rows = []
+    for f in findings:
+        gist = _gist(f.summary)
+        if f.kind == "relation" and f.verdict == "confirmed":
+            gist = f"{markdown.claimed(f)}."
+        elif f.verdict == "refuted" and f.explained:
+            gist = _gist(f.correction or "")
+        if f.witness:
+            gist += f" Witness: {markdown.witness(f.witness)}."
+        rows.append([text(f.id), text(f.where), markdown.BADGES[f.verdict], gist])
     return table(["claim", "where", "verdict", "finding"], rows)

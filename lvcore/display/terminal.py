@@ -18,7 +18,9 @@ def _show(console: Console, finding: Finding, indent: int = 0) -> None:
             Padding(Text(printable(words), style), (0, 0, 0, indent + more), expand=False)
         )
 
-    place = f" ({finding.where})" * bool(finding.where) + f": {finding.says}" * bool(finding.says)
+    place = (f" ({finding.where})" if finding.where else "") + (
+        f": {finding.says}" if finding.says else ""
+    )
     line(f"{finding.verdict.upper()} {finding.id}{place}", 0, _STYLES[finding.verdict])
     if finding.statement:
         line("Claim: " + ", ".join(f"{lead} {what}".strip() for lead, what in finding.statement))

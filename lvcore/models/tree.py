@@ -12,7 +12,7 @@ from lvcore.models.tokens import GREEK
 COMPARISONS = {"<": "<", "<=": r"\le", ">": ">", ">=": r"\ge", "=": "=", "!=": r"\ne"}
 _RANK = {"or": 0, "and": 1, **dict.fromkeys(COMPARISONS, 2), "add": 3, "neg": 3, "mul": 4}
 _RANK |= {"inv": 4, "pow": 5}
-_LINE = 110  # the length of LaTeX past which a formula is cut into pieces that can wrap
+_LINE = 30  # the width, in letters, past which a formula is cut into pieces that can wrap
 
 Path = tuple[int, ...]
 
@@ -84,20 +84,32 @@ class Node:
             return f" {self.op} ".join(part(arg, _RANK[self.op] + 1) for arg in self.args)
         return f"{self.op}({self.args[0]})"
 
+    @property
+    def width(self) -> float:
+        """About how many letters wide the formula is when typeset."""
+        if not self.args:
+            head, index = re.findall(r"([A-Za-z]*)(.*)", self.text)[0]
+            return (1 if head in GREEK else len(head)) + (0.7 if head else 1) * len(index)
+        if self.op == "mul":
+            sizes = [(arg.op == "inv", arg.width + (arg.op == "add")) for arg in self.args]
+            return max(sum(size for under, size in sizes if under == side) for side in (0, 1))
+        between = {"add": 1.6, "inv": 0, "neg": 0.2, "pow": 0, "list": 0.6}.get(self.op, 2)
+        return sum(arg.width + between for arg in self.args)
+
     def latex(self) -> str:
         """The formula in LaTeX, in one piece."""
         return " ".join(self._pieces(False))
 
     def pieces(self) -> list[str]:
         """The formula in LaTeX, cut between terms if it is too long for a line."""
-        whole = self.latex()
-        return [whole] if len(whole) <= _LINE else self._pieces(True)
+        return [self.latex()] if self.width <= _LINE else self._pieces(True)
 
     def _pieces(self, cut: bool) -> list[str]:
         def part(arg: Node, rank: int) -> list[str]:
             inner = arg.pieces() if cut else arg._pieces(False)
-            if _RANK.get(arg.op, 6) >= rank:
-                return inner
+            return inner if _RANK.get(arg.op, 6) >= rank else bracketed(inner)
+
+        def bracketed(inner: list[str]) -> list[str]:
             if cut and len(inner) > 1:
                 return [r"\big(" + inner[0], *inner[1:-1], inner[-1] + r"\big)"]
             return [rf"\left({' '.join(inner)}\right)"]
@@ -112,9 +124,10 @@ class Node:
         if self.op == "name":
             return [_symbol(self.text)]
         if self.op == "list":
-            first, *rest = joined(",", [part(arg, 0) for arg in self.args])
-            *rest, last = ["(" + first, *rest]
-            return [*rest, last + ")"]
+            items = [part(arg, 0) for arg in self.args]
+            for item in items[:-1]:
+                item[-1] += ","
+            return bracketed([piece for item in items for piece in item])
         if self.op == "num":
             return [re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", self.text)]
         if self.op == "add":
@@ -138,13 +151,16 @@ class Node:
             return out
         if self.op == "pow":
             *rest, last = part(self.args[0], 6)
-            base = last if rest else f"{{{last}}}"
+            base = f"{{{last}}}" if "^" in last and not rest else last
             return [*rest, f"{base}^{{{self.args[1].latex()}}}"]
         if self.is_condition:
-            sign = COMPARISONS.get(self.op, rf"\quad\text{{{self.op}}}\quad")
+            sign = COMPARISONS.get(self.op, rf"\;\text{{ {self.op} }}\;")
             return joined(sign, [part(arg, _RANK[self.op] + 1) for arg in self.args])
         if self.op == "sqrt" and not cut:
             return [rf"\sqrt{{{self.args[0].latex()}}}"]
+        if self.op == "sqrt":
+            *rest, last = part(self.args[0], 7)
+            return [*rest, last + "^{1/2}"]
         first, *rest = part(self.args[0], 7)
         return [rf"\operatorname{{{self.op}}}" + first, *rest]
 

@@ -50,7 +50,7 @@ def _follows(claim: Claim, earlier: Claim, point: Claim | None, claims: Claims) 
             claim.iff,
             claim.only_if,
         )
-        return [earlier.id] * (alike and claim.word in ("stable", "asymptotically stable"))
+        return [earlier.id] if alike and claim.word in ("stable", "asymptotically stable") else []
     if holds_given(claim, claims, [earlier]):
         return [earlier.id]
     if point and point is not earlier and holds_given(claim, claims, [point, earlier]):

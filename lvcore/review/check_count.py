@@ -41,7 +41,7 @@ def count(scope: Scope) -> Question:
 
     def explain(witness: Witness) -> str:
         number = str(_counted(system.bound(witness), claim.region)).replace("oo", "infinite")
-        return "at the witness " * bool(witness) + f"the number is {number}"
+        return ("at the witness " if witness else "") + f"the number is {number}"
 
     def too_many(region: Region) -> Iterator[tuple[Boolean, Boolean]]:
         """With no formulas for the points, z3 can still look for one more than is allowed."""

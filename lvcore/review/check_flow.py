@@ -48,9 +48,7 @@ def solution(scope: Scope) -> Question:
     def explain(witness: Witness) -> str:
         for x in given:
             if not holds(compare(first[x], "=", starts[x]), witness):
-                return (
-                    f"at t = 0 it gives {x} = {shown(sp.factor(first[x]))}, not {shown(starts[x])}"
-                )
+                return f"at t = 0 it gives `{x} = {shown(sp.factor(first[x]))}`, not `{shown(starts[x])}`"
         left = ", ".join(str(shown(substitute(gap, witness))) for gap in gaps.values())
         return f"at the witness the two sides of the equations differ by {left}"
 
@@ -76,7 +74,7 @@ def invariant(scope: Scope) -> Question:
         "the quantity is not constant along solutions",
         exactly(condition),
         domain=defined(sp.Tuple(quantity, change), real=True) & positive(*populations),
-        explain=lambda witness: f"its rate of change is {shown(sp.factor(change))}",
+        explain=lambda witness: f"its rate of change is `{shown(sp.factor(change))}`",
     )
 
 

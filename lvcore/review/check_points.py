@@ -97,8 +97,8 @@ def exists(scope: Scope) -> Question:
         at = ", ".join(str(shown(substitute(c, witness))) for c in points[0].point)
         rule = points[0].feasible
         if not isinstance(rule, bool) and sp.count_ops(rule) < 40:
-            return f"it is feasible exactly when {tree(rule)}"
-        return f"the true point is ({at})" + " at the witness" * bool(witness)
+            return f"it is feasible exactly when `{tree(rule)}`"
+        return f"the true point is ({at})" + (" at the witness" if witness else "")
 
     return Question(true, false, exactly(condition), explain=explain)
 
@@ -133,7 +133,7 @@ def relation(scope: Scope) -> Question:
     def explain(witness: Witness) -> str:
         known = scope.region.complete(witness)
         facts = [
-            f"{side} = {shown(substitute(value, known))}"
+            f"`{side} = {shown(substitute(value, known))}`"
             for side, value in zip(sides, values)
             if side.decimal is None
         ]

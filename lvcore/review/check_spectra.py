@@ -91,7 +91,7 @@ def eigenvalues(scope: Scope) -> Question:
         condition = sp.And(*(same(scope, *pair) for pair in zip(claimed, spectrum.polynomial)))
 
     def explain(witness: Witness) -> str:
-        terms = ", ".join(str(shown(sp.factor(c))) for c in spectrum.polynomial)
+        terms = ", ".join(f"`{shown(sp.factor(c))}`" for c in spectrum.polynomial)
         return f"they are the roots of the polynomial with coefficients {terms}"
 
     true, false = "the eigenvalues are the Jacobian's", "the eigenvalues are not the Jacobian's"
@@ -111,7 +111,7 @@ def _distance(a: sp.Expr, b: sp.Expr, trial: Witness) -> float:
 
 def _roots_at(spectrum: Spectrum, values: Witness) -> str:
     there = Spectrum([[substitute(c, values) for c in factor] for factor in spectrum.factors])
-    return ", ".join(str(approximate(root, 4)) for root in there.numbers())
+    return ", ".join(f"`{approximate(root, 4)}`" for root in there.numbers())
 
 
 def hurwitz(scope: Scope) -> Question:
@@ -142,7 +142,9 @@ def hurwitz(scope: Scope) -> Question:
     def explain(witness: Witness) -> str:
         minors = ", ".join(str(shown(d)) for d in hurwitz_determinants(there(witness)))
         roots = _roots_at(spectrum, scope.region.complete(witness))
-        return "at the witness " * bool(witness) + f"they are {minors}, and the roots are {roots}"
+        return (
+            "at the witness " if witness else ""
+        ) + f"they are {minors}, and the roots are {roots}"
 
     return Question(
         "the Hurwitz determinants are all positive",
@@ -186,7 +188,9 @@ def stability(scope: Scope) -> Question:
             parts = [as_inequality(p.lhs, unconditional) for p in sp.And.make_args(plain)]
             sink = min(sp.And(*parts), sink, key=lambda form: sp.count_ops(form) > 14)
         rule = {sp.true: "always", sp.false: "never"}.get(sink, "")
-        when = "" if rule else f" exactly when {tree(sink)}"
+        if rule == "never" and word != WORDS[0]:
+            return f"at the witness {text}"
+        when = "" if rule else f" exactly when `{tree(sink)}`"
         general = (
             f"; where it is feasible, its eigenvalues {rule} all have negative real parts{when}"
         )

@@ -68,10 +68,14 @@ def _settings(
     """Prime values for the symbols: first with the coordinates tied to the parameters, then free,
     against each form in which a Jacobian is usually written."""
     states, point = scope.system.states, scope.point
-    options = [(scope, True)] + [
-        (scope, False),
-        (Scope(scope.claim, scope.claims, reduced=False), False),
-    ] * bool(point)
+    options = [(scope, True)] + (
+        [
+            (scope, False),
+            (Scope(scope.claim, scope.claims, reduced=False), False),
+        ]
+        if point
+        else []
+    )
     for setting, tied in options:
         free = [s for s in map(sp.Symbol, _symbols(scope)) if s not in scope.values]
         fixed = {
@@ -127,7 +131,7 @@ def _in_entries(scope: Scope, wrong: list[int]) -> str | None:
             if holds_given(replace(claim, printed=repaired), scope.claims):
                 places: dict[str, list[str]] = {}
                 for k, slip in chosen.items():
-                    coordinate = "the coordinate " * (claim.kind == "equilibrium")
+                    coordinate = "the coordinate " if claim.kind == "equilibrium" else ""
                     places.setdefault(slip.words, []).append(coordinate + entries[k].label)
                 return "; ".join(f"in {' and '.join(at)}, {words}" for words, at in places.items())
     return None

@@ -82,6 +82,7 @@ def shown(expr: sp.Expr) -> Node:
     """A derived formula or number for display, with no fraction too long to read."""
     if not expr.free_symbols:
         short = expr.is_Rational and max(abs(expr.p), expr.q) < 1000
+        short = short and (expr.q < 5 or 1000 % expr.q != 0)  # 0.03 reads better than 3/100
         return tree(expr) if short else approximate(expr)
     long = [n for n in expr.atoms(sp.Rational) if max(abs(n.p), n.q) > 10**12]
     return tree(expr.xreplace({n: sp.Float(n, 8) for n in long}))

@@ -110,7 +110,7 @@ def _statement(claim: Claim) -> tuple[tuple[str, Node | str], ...]:
     elif claim.kind == "count":
         parts.append(("count", f"{claim.word} {claim.printed[0]}"))
     elif claim.word:
-        parts.append(("approaches" * (claim.kind == "fate"), claim.word))
+        parts.append(("approaches" if claim.kind == "fate" else "", claim.word))
     parts += [("", f"{claim.model.states[k]} {word}") for k, word in claim.fates]
     points = {"at": claim.at, "from": claim.start, "for the polynomial": claim.polynomial}
     for lead, point in points.items():
@@ -123,27 +123,25 @@ def _statement(claim: Claim) -> tuple[tuple[str, Node | str], ...]:
     used += [name for node in claim.printed for name in node.names]
     lets = [name for name in dict.fromkeys(used) if name in claim.names.lets]
     short = [name for name in lets if len(str(claim.names.lets[name])) < _SHORT]
-    return (
-        *parts,
-        *(("where", Node("=", (Node("name", text=n), claim.names.lets[n]))) for n in short),
-    )
+    definitions = [Node("=", (Node("name", text=n), claim.names.lets[n])) for n in short]
+    return (*parts, *zip(["where", *[""] * len(short)], definitions))
 
 
 def _range(claim: Claim, scope: Scope) -> str:
-    named = [f"the values {claim.table.values}"] * bool(claim.table.values)
+    named = [f"the values {claim.table.values}"] if claim.table.values else []
     fixed = " with ".join(
         named
-        + [", ".join(f"{k} = {v}" for k, v in claim.table.set.items())] * bool(claim.table.set)
+        + ([", ".join(f"{k} = {v}" for k, v in claim.table.set.items())] if claim.table.set else [])
     )
     if not scope.region.unknowns:
         return _sentence(f"at {fixed or 'the numbers in the model'}")
-    limits = ["the assumptions", *["the hypothesis"] * bool(claim.given)]
+    limits = ["the assumptions", *(["the hypothesis"] if claim.given else [])]
     feasible = claim.at is not None and claim.kind != "exists" and scope.region is not None
     feasible &= not any("never feasible" in note for note in scope.notes)
     text = f"over all parameters within {' and '.join(limits)}"
-    text += ", where the point is feasible" * feasible
-    text += ", outside a set of measure zero" * (claim.kind == "count")
-    return _sentence(text + f", at {fixed}" * bool(fixed))
+    text += ", where the point is feasible" if feasible else ""
+    text += ", outside a set of measure zero" if claim.kind == "count" else ""
+    return _sentence(text + (f", at {fixed}" if fixed else ""))
 
 
 def _row(scope: Scope, entry: Entry, agrees: bool) -> Row:
@@ -159,7 +157,7 @@ def _row(scope: Scope, entry: Entry, agrees: bool) -> Row:
         forms.insert(0, scope.resolved(entry.derived))
     for form in forms:
         tidy = [form, sp.factor(form)] if sp.count_ops(form) < 300 else [form]
-        tidy += [sp.expand(form)] * (sp.count_ops(form) < 30)
+        tidy += [sp.expand(form)] if sp.count_ops(form) < 30 else []
         best = min(map(shown, tidy), key=lambda node: len(str(node)))
         if len(str(best)) < _SHORT:
             break
@@ -174,13 +172,15 @@ def bare(claim: Claim, case: Case) -> Finding:
         evidence, text = "proof", question.true
         if claim.iff or claim.only_if:
             text += f" {'exactly' if claim.iff else 'only'} when the printed condition holds"
+        elif claim.given:
+            text += " under the printed hypothesis"
     elif question and outcome.verdict == "refuted":
         evidence, text = "counterexample" if outcome.witness else "proof", question.false
         if outcome.converse:
             text = f"the printed condition is not necessary: without it {question.true}"
         elif claim.iff or (claim.given and not question.entries):
             text = f"the printed condition is not enough: with it {text}"
-        text += " at the witness" * (bool(outcome.witness) and not question.entries)
+        text += " at the witness" if bool(outcome.witness) and not question.entries else ""
     if question and question.numerical and evidence and (evidence != "proof" or not question.judge):
         evidence = "numerical"
     return Finding(

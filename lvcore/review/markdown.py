@@ -2,15 +2,18 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from math import isqrt
 from typing import Any, NamedTuple
 
+from lvcore.errors import InputError
 from lvcore.files import printable
+from lvcore.models.parser import parse
 from lvcore.models.tree import Node
 
 #: A sign and a word, so that no verdict depends on colour.
-BADGES = {"confirmed": "✓ confirmed", "refuted": "✗ refuted", "undecided": "? undecided"}
-_NARROW = 62  # the most characters across a matrix for two to stand side by side
+BADGES = {"confirmed": "✓\xa0confirmed", "refuted": "✗\xa0refuted", "undecided": "?\xa0undecided"}
+_WIDEST = 52  # letters across a matrix
 _MOST_ROWS = 12
 
 
@@ -33,8 +36,21 @@ def text(words: object) -> str:
 
 def math(node: Node) -> str:
     """A formula inline, in pieces if it is long, so that it wraps."""
-    tall = (r"\displaystyle " * (r"\frac" in piece) + piece.strip() for piece in node.pieces())
+    tall = (
+        (r"\displaystyle " if r"\frac" in piece else "") + piece.strip() for piece in node.pieces()
+    )
     return " ".join(f"${piece}$" for piece in tall)
+
+
+def sentence(words: str) -> str:
+    """One of lvcore's own sentences, with the formulas between its backticks typeset."""
+    parts = []
+    for place, part in enumerate(words.split("`")):
+        shown = text(f".{part}.")[1:-1]  # the dots keep the spaces at its ends
+        with suppress(InputError):
+            shown = math(parse(part, {}, new=True)) if place % 2 else shown
+        parts.append(shown)
+    return "".join(parts)
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
@@ -46,79 +62,78 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 def witness(values: dict[str, str]) -> str:
     """The values of a witness, typeset."""
     names = (Node("name", text=name.replace("(0)", "_0")).latex() for name in values)
-    return ", ".join(f"${name}$ = {text(value)}" for name, value in zip(names, values.values()))
+    return ", ".join(
+        f"${name}$\xa0=\xa0{text(value)}" for name, value in zip(names, values.values())
+    )
 
 
 def _matrices(rows: Sequence[Row]) -> str | None:
-    """Two small matrices side by side with the differing entries boxed; one if they agree."""
-    n, wrong = isqrt(len(rows)), not all(row.agrees for row in rows)
-    sides = {"printed": [row.printed for row in rows]}
-    sides |= {"derived": [row.derived or row.printed for row in rows]} if wrong else {}
-    blocks, width = [], 0
+    """The two matrices with the differing entries boxed, or one if they agree; None if too wide."""
+    n, sides = isqrt(len(rows)), {"printed": [row.printed for row in rows]}
+    if not all(row.agrees for row in rows):
+        sides["derived"] = [row.derived or row.printed for row in rows]
+    blocks = []
     for name, nodes in sides.items():
-        width += sum(max(len(str(node).replace("*", "")) for node in nodes[j::n]) for j in range(n))
-        cells = [
-            n.latex() if row.agrees else rf"\boxed{{{n.latex()}}}" for n, row in zip(nodes, rows)
-        ]
+        if sum(2 + max(node.width for node in nodes[j::n]) for j in range(n)) > _WIDEST:
+            return None
+        cells = [node.latex() for node in nodes]
+        cells = [cell if row.agrees else rf"\boxed{{{cell}}}" for cell, row in zip(cells, rows)]
         body = r" \\ ".join(" & ".join(cells[i : i + n]) for i in range(0, n * n, n))
-        blocks.append(rf"\text{{{name}}}\ \begin{{bmatrix}}{body}\end{{bmatrix}}")
-    return "$$" + r"\qquad ".join(blocks) + "$$" if width <= 1.6 * _NARROW else None
+        blocks.append(rf"$\text{{{name}}}\ \begin{{bmatrix}}{body}\end{{bmatrix}}\quad$")
+    return " ".join(blocks)
 
 
 def _rows(found: Any) -> list[str]:
-    rows = found.rows
+    rows, refuted = found.rows, found.verdict == "refuted"
     if found.kind == "jacobian" and (matrices := _matrices(rows)):
         return [matrices]
-    if (
-        all(row.agrees for row in rows)
-        and len(rows) <= 4
-        and not any("." in str(r.printed) for r in rows)
-    ):
+    if len(rows) <= 4 and all(row.agrees and "." not in str(row.printed) for row in rows):
         return ["Printed: " + "; ".join(math(row.printed) for row in rows)]
-    chosen = (
-        rows if len(rows) <= 4 or found.verdict != "refuted" else [r for r in rows if not r.agrees]
-    )
+    chosen = [row for row in rows if len(rows) <= 4 or not (refuted and row.agrees)]
+    marks = {True: "✓", False: "**✗\xa0differs**" if refuted else "?"}
     cells = [
         [
-            text(row.label).replace(" ", "\xa0"),
-            math(row.printed),
-            math(row.derived) if row.derived else "",
+            text(label).replace(" ", "\xa0"),
+            math(printed),
+            math(derived) if derived else "",
+            marks[agrees],
         ]
-        + ["✓" if row.agrees else "**✗\xa0differs**" if found.verdict == "refuted" else "?"]
-        for row in chosen[:_MOST_ROWS]
+        for label, printed, derived, agrees in chosen[:_MOST_ROWS]
     ]
-    rest = [f"{len(rows) - len(chosen)} other entries agree."] * (len(chosen) < len(rows))
-    rest += [f"{len(chosen) - _MOST_ROWS} more like these are not shown."] * (
-        len(chosen) > _MOST_ROWS
-    )
-    return [table(["entry", "printed", "derived", "agrees"], cells), *[" ".join(rest)] * bool(rest)]
+    rest = []
+    if len(chosen) > _MOST_ROWS:
+        rest.append(f"{len(chosen) - _MOST_ROWS} more like these are not shown.")
+    if len(chosen) < len(rows):
+        rest.append(f"The other {len(rows) - len(chosen)} agree.")
+    return [table(["entry", "printed", "derived", "agrees"], cells), " ".join(rest)]
 
 
-def headline(found: Any) -> str:
-    """The verdict, the id and the place."""
-    return f"**{BADGES[found.verdict]} · {text(found.id)}**" + f" · {text(found.where)}" * bool(
-        found.where
+def claimed(found: Any) -> str:
+    """The parts of a claim that have no row, typeset as they were understood."""
+    parts = (
+        f"{lead} {math(what) if isinstance(what, Node) else text(what)}".strip()
+        for lead, what in found.statement
     )
+    return ", ".join(parts)
 
 
 def finding(found: Any) -> str:
     """The whole of a ``Finding``, as a block quote."""
-    says = f" · *{text(found.says)}*" if text(found.says) else ""
-    understood = [
-        f"{lead} {math(what) if isinstance(what, Node) else text(what)}".strip()
-        for lead, what in found.statement
-    ]
-    claimed = f"Claim: {', '.join(understood)}. " if understood else ""
-    blocks = [headline(found) + says, claimed + text(found.summary)]
-    blocks += _rows(found) if found.rows else []
+    head = [f"**{BADGES[found.verdict]} · {text(found.id)}**", text(found.where)]
+    head.append(text(found.says) and f"*{text(found.says)}*")
+    claim = claimed(found)
+    if [lead for lead, _ in found.statement] in (["at"], ["from"]):  # too little for a line
+        head, claim = [*head, claim], ""
+    blocks = [" · ".join(filter(None, head)), claim and f"Claim: {claim}."]
+    blocks += [sentence(found.summary), *(_rows(found) if found.rows else [])]
     items = {
-        "Correction": text(found.correction) if found.explained else "",
+        "Correction": sentence(found.correction) if found.explained else "",
         "Witness": witness(found.witness or {}),
-        "Diagnosis": text(found.diagnosis or ""),
+        "Diagnosis": sentence(found.diagnosis or ""),
         "Follows from": ", ".join(map(text, found.follows_from)),
         "Reading": text(found.note),
     }
-    blocks += ["\n".join(f"- **{name}:** {item}" for name, item in items.items() if item)]
+    blocks.append("\n".join(f"- **{name}:** {item}" for name, item in items.items() if item))
     if found.evidence:
         blocks.append(f"*Evidence: {found.evidence}. {text(found.range)}".strip() + "*")
     return "\n".join(f"> {line}".rstrip() for line in "\n\n".join(filter(None, blocks)).split("\n"))

@@ -89,7 +89,7 @@ def parameter_slip(scope: Scope, entries: Sequence[Entry]) -> str | None:
         for k, value in tier:
             miss = misses(np.where(np.arange(len(base)) == k, float(value), base))
             neighbours += bool((miss[telling] < gaps[telling]).all())
-            matches += [(k, value)] * bool((miss <= allowed).all())
+            matches += [(k, value)] if (miss <= allowed).all() else []
         # Of the tries that land nearer than the truth does, so many would hit by luck.
         if neighbours * np.prod(units[telling] / gaps[telling]) >= CHANCE or not telling.any():
             return None
@@ -99,7 +99,7 @@ def parameter_slip(scope: Scope, entries: Sequence[Entry]) -> str | None:
                 replace(claim, values={**claim.values, symbol: value_of(value)}), scope.claims
             ):
                 given = approximate(scope.values[symbol], 12)
-                return f"the printed numbers are those for {symbol} = {value.normalize():f}, not {given}"
+                return f"the printed numbers are those for `{symbol} = {value.normalize():f}`, not {given}"
     return None
 
 

@@ -156,7 +156,7 @@ class Scope:
 
     def note(self, text: str) -> None:
         """Add a remark to the finding, once."""
-        self.notes += [text] * (text not in self.notes)
+        self.notes += [text] if text not in self.notes else []
 
     @cached_property
     def point(self) -> Equilibrium | None:

@@ -56,7 +56,7 @@ _BINARY = {
 
 
 def _short(node: Node) -> str:
-    return str(node) if len(str(node)) <= 45 else f"{str(node)[:42]}..."
+    return f"`{node}`" if len(str(node)) <= 70 else "a long term"
 
 
 class Site:
@@ -88,10 +88,10 @@ class Site:
 
     def instead(self, new: Node) -> Slip:
         """One symbol or number for another."""
-        where = f" in {_short(self.term)}" * (self.term != self.node)
-        what = "the symbol " * (self.node.op == "name")
+        where = f" in {_short(self.term)}" if self.term != self.node else ""
+        what = "the symbol " if self.node.op == "name" else ""
         rank = 1 if self.node.op == "name" else 3
-        return self._slip(rank, f"{what}{self.node} is printed for {new}{where}", new)
+        return self._slip(rank, f"{what}`{self.node}` is printed for `{new}`{where}", new)
 
     def extra(self) -> Slip:
         """A term or a factor that should not be there."""
@@ -105,7 +105,7 @@ class Site:
     def scaled(self, factor: sp.Expr) -> Slip:
         """A factor that was dropped, or one too many in every term."""
         top, bottom = sp.fraction(factor)
-        where = f" from {_short(self.node)}" * bool(self.path)
+        where = f" from {_short(self.node)}" if self.path else ""
         words = f"the factor {_short(tree(factor))} is missing{where}"
         if top in (1, -1) and not self.path:
             words = f"it is the true formula times an extra factor {_short(tree(top * bottom))}"
@@ -113,7 +113,7 @@ class Site:
 
     def dropped(self, term: sp.Expr) -> Slip:
         """A term that was left out."""
-        where = f" from {_short(self.node)}" * bool(self.path)
+        where = f" from {_short(self.node)}" if self.path else ""
         words = f"the term {_short(tree(term))} is missing{where}"
         return self._slip(5, words, Node("add", (self.node, tree(term))))
 
@@ -250,14 +250,14 @@ def renamings(used: Sequence[str], names: Sequence[str]) -> Iterator[tuple[str, 
     def name(text: str, negative: bool = False) -> Node:
         return Node("neg", (name(text),)) if negative else Node("name", text=text)
 
-    yield from ((f"the sign of {a} is wrong throughout", {a: name(a, True)}) for a in used)
+    yield from ((f"the sign of `{a}` is wrong throughout", {a: name(a, True)}) for a in used)
     for a, b in permutations(names, 2):
         if a in used:
-            yield f"the symbol {a} is printed for {b} throughout", {a: name(b)}
+            yield f"the symbol `{a}` is printed for `{b}` throughout", {a: name(b)}
         if a in used and b in used and a < b:
-            yield f"the symbols {a} and {b} have changed places", {a: name(b), b: name(a)}
+            yield f"the symbols `{a}` and `{b}` have changed places", {a: name(b), b: name(a)}
             yield (
-                f"the symbols {a} and -{b} have changed places",
+                f"the symbols `{a}` and `-{b}` have changed places",
                 {a: name(b, True), b: name(a, True)},
             )
 

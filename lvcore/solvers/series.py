@@ -65,13 +65,13 @@ def homotopy(system: System, start: Sequence[Any], order: int, h: Any = -1) -> l
     """
     if not all(rate.is_polynomial(*system.states) for rate in system.rates):
         raise InputError("the homotopy series needs polynomial right-hand sides")
-    if len(start) != len(system.states) or order < 0:
-        raise InputError(f"give a start of {len(system.states)} values and an order from 0 up")
+    if len(start) != len(system.states) or order < 0 or order % 1:
+        raise InputError(f"give a start of {len(system.states)} values and a whole order from 0 up")
     h, *start = (v if isinstance(v, sp.Symbol) else exact(v) for v in (h, *start))
     terms = {x: [sp.Poly(value, t)] for x, value in zip(system.states, start)}
     composed = _Composition(terms, lambda value: sp.Poly(value, t))
     sums = [[row[0] for row in terms.values()]]
-    for m in range(1, order + 1):
+    for m in range(1, int(order) + 1):
         for (x, row), rate in zip(terms.items(), system.rates):
             residual = row[m - 1].diff(t) - composed(rate, m - 1)
             terms[x].append(row[m - 1] * int(m > 1) + (residual * sp.Poly(h, t)).integrate(t))
