@@ -9,7 +9,15 @@ from pathlib import Path
 from sphinx.cmd.build import build_main
 
 ROOT = Path(__file__).resolve().parent.parent
-PAGES = ["reviewing", "paper-file", "verdicts", "rerunning", "python", "performance", "architecture"]
+PAGES = [
+    "reviewing",
+    "paper-file",
+    "verdicts",
+    "rerunning",
+    "python",
+    "performance",
+    "architecture",
+]
 MATHJAX = "sphinx-mathjax-offline/static/mathjax/tex-svg-full.js"
 SETTINGS = """
 project = html_title = "lvcore"
@@ -37,7 +45,9 @@ mjx-container:not([display]) { display: inline-block; padding: 2px 0 }
 
 def contents(caption: str, pages: list[str]) -> str:
     """One part of the navigation."""
-    return "\n".join(["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""])
+    return "\n".join(
+        ["", "```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```", ""]
+    )
 
 
 def build(target: Path) -> int:
@@ -45,16 +55,26 @@ def build(target: Path) -> int:
     with tempfile.TemporaryDirectory() as folder:
         source = Path(folder) / "source"
         for name in ("notebooks", "figures", "data", "docs"):
-            shutil.copytree(ROOT / name, source / name, ignore=shutil.ignore_patterns(".*", "*.py", "report.*"))
+            shutil.copytree(
+                ROOT / name, source / name, ignore=shutil.ignore_patterns(".*", "*.py", "report.*")
+            )
         notebooks = [f"notebooks/{path.stem}" for path in sorted(source.glob("notebooks/*.ipynb"))]
-        navigation = contents("Notebooks", notebooks) + contents("Manual", [f"docs/{p}" for p in PAGES])
-        (source / "index.md").write_text((ROOT / "README.md").read_text("utf-8") + navigation, "utf-8")
+        navigation = contents("Notebooks", notebooks) + contents(
+            "Manual", [f"docs/{p}" for p in PAGES]
+        )
+        (source / "index.md").write_text(
+            (ROOT / "README.md").read_text("utf-8") + navigation, "utf-8"
+        )
         (source / "conf.py").write_text(SETTINGS)
         (source / "_static").mkdir()
         (source / "_static" / "site.css").write_text(STYLE)
-        shutil.copy(str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)), source / "_static")
+        shutil.copy(
+            str(distribution("sphinx-mathjax-offline").locate_file(MATHJAX)), source / "_static"
+        )
         built = Path(folder) / "html"
-        status = build_main(["-q", "-W", "--keep-going", "-d", f"{folder}/trees", str(source), str(built)])
+        status = build_main(
+            ["-q", "-W", "--keep-going", "-d", f"{folder}/trees", str(source), str(built)]
+        )
         shutil.copytree(built, target, dirs_exist_ok=True)
     return status
 

@@ -46,7 +46,7 @@ def _factored(poly: Any) -> tuple[Any, list[tuple[Any, int]]]:
 
 def known_signs(condition: Boolean) -> dict[sp.Symbol, str]:
     """The symbols that a condition compares with zero outright, with the comparison."""
-    signs = {}
+    signs: dict[sp.Symbol, str] = {}
     for part in sp.And.make_args(condition):
         if isinstance(part, sp.Rel) and part.rel_op not in ("==", "!="):
             part = part.reversed if part.rhs.is_Symbol else part

@@ -21,7 +21,7 @@ from lvcore.solvers.simulate import initial_state, parameter_vector, simulate
 _LISTED = 6  # the most species for which the equilibria are listed live
 _ALGEBRA_SECONDS = 2.0
 _POINTS = 801
-Preset = tuple[Mapping[Any, Any] | None, Sequence[Any]]
+Preset = tuple[Mapping[Any, Any] | None, Any]  # values and a start
 
 
 class Panel:

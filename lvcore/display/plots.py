@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 import sympy as sp
-from matplotlib import cycler
 from matplotlib.colors import to_rgba_array
 from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
 from scipy.ndimage import distance_transform_edt
 
 from lvcore.analysis.model import Equilibrium

@@ -60,8 +60,8 @@ class Outputs:
         self.save("data/results", f"{name}.csv", csv_text(cells))
         first, *rest = ([markdown.text(cell) for cell in row] for row in cells)
         if header[0] in ("symbol", "species"):
-            for row, (name, *_) in zip(rest, cells[1:]):
-                row[0] = tables.formula(sp.Symbol(str(name)))
+            for row, given in zip(rest, cells[1:]):
+                row[0] = tables.formula(sp.Symbol(str(given[0])))
         say(markdown.table(first, rest))
 
 
@@ -125,7 +125,7 @@ class Study(Outputs):
     def check(self, *ids: str) -> None:
         """Show some findings in full. Several confirmed ones in a row share a table."""
         found = [self.paper.check(name) for name in ids]
-        blocks = []
+        blocks: list[str] = []
         for confirmed, group in groupby(found, lambda finding: finding.verdict == "confirmed"):
             alike = list(group)
             compact = confirmed and len(alike) > 1

@@ -47,7 +47,7 @@ def state_names(species: Sequence[str] | None, count: int) -> tuple[str, ...]:
     """Names that formulas can use: "C. difficile" becomes ``C_difficile``."""
     if species is None:
         return tuple(f"x{k + 1}" for k in range(count))
-    names = []
+    names: list[str] = []
     for label in species:
         letters = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", str(label)))
         name = "_".join(re.findall("[A-Za-z0-9]+", "_".join(map(spelled, letters.split()))))

@@ -101,12 +101,10 @@ def positivity(scope: Scope) -> Question:
         x, rate = next((x, f) for x, f in rates if witness[x] == 0 and holds(compare(f, "<")))
         return f"starting from the witness, {x} = 0 and {x}' = {shown(rate)}"
 
-    if scope.claim.iff or scope.claim.only_if:  # a converse needs one bad state, not all of them
-        stages = lambda region: [
-            (condition if region.always(condition) else sp.false, negated(condition))
-        ]  # noqa: E731
-    else:
-        stages = exactly(condition)
+    def stages(region: Region) -> list[tuple[Boolean, Boolean]]:
+        # One state where the flow points outwards refutes it; one where it does not shows nothing.
+        return [(sp.S(region.always(condition)), negated(condition))]
+
     return Question(
         "non-negative solutions stay non-negative",
         "a non-negative solution turns negative",
@@ -132,7 +130,9 @@ def bounded(scope: Scope) -> Question:
     def judge(witness: Witness) -> bool | None:
         with suppress(InputError, Undecided):
             fixed = system.bound(witness)
-            return False if bounds.escape(fixed) else bounds.why_bounded(fixed, Region()) and True
+            return (
+                False if bounds.escape(fixed) else bool(bounds.why_bounded(fixed, Region())) or None
+            )
         return None
 
     def explain(witness: Witness) -> str:

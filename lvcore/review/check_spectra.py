@@ -72,7 +72,7 @@ def eigenvalues(scope: Scope) -> Question:
         w = sp.Symbol("~")
         at = sp.Poly(spectrum.polynomial, w).as_expr()
         agree = [sp.S(same(scope, at.xreplace({w: v}), sp.S.Zero) is sp.true) for v in values]
-        entries = [Entry(*each, None, ok) for *each, ok in zip(labels, printed, agree)]
+        entries = [Entry(name, node, None, ok) for name, node, ok in zip(labels, printed, agree)]
     else:
         table = [
             [_against(scope, *each, root, exact) for root in roots] for each in zip(labels, printed)

@@ -80,7 +80,7 @@ def bind(names: Names, values: Mapping[str, str]) -> dict[sp.Symbol, sp.Expr]:
     """Exact values by symbol. One may be a formula in the others."""
     bound, known = {}, names.known
     for text, value in values.items():
-        name = known.get(key(name_of(text)))
+        name = known.get(key(name_of(text)), "")
         if name not in names.symbols or name in names.states:
             raise unknown("parameter", text, set(names.symbols) - set(names.states))
         with located(f"the value of {name}"):

@@ -130,7 +130,11 @@ def _settle(region: Region, question: Question, wanted: bool) -> Outcome:
         good, bad = (surely, surely_not) if wanted else (surely_not, surely)
         doubtful = region & negated(good)
         try:
-            if (witness := (region & bad).find(accept)) is not None:
+            # A witness that shows every wrong entry at once is the most use to a reader.
+            each = sp.And(*(negated(e.agrees) for e in question.entries if e.agrees is not sp.true))
+            best = (region & bad & each).samples() if isinstance(each, sp.And) else ()
+            witness = next(filter(accept, best), None) or (region & bad).find(accept)
+            if witness is not None:
                 return Outcome("refuted", witness, not wanted)
         except Undecided as error:
             reason = str(error)

@@ -13,7 +13,7 @@ from lvcore.models.tree import Node
 
 #: A sign and a word, so that no verdict depends on colour.
 BADGES = {"confirmed": "✓\xa0confirmed", "refuted": "✗\xa0refuted", "undecided": "?\xa0undecided"}
-_WIDEST = 52  # letters across a matrix
+_WIDEST = 60  # letters across a line of matrices
 _MOST_ROWS = 12
 
 
@@ -61,10 +61,12 @@ def table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 def witness(values: dict[str, str]) -> str:
     """The values of a witness, typeset."""
-    names = (Node("name", text=name.replace("(0)", "_0")).latex() for name in values)
-    return ", ".join(
-        f"${name}$\xa0=\xa0{text(value)}" for name, value in zip(names, values.values())
-    )
+    parts = []
+    for name, value in values.items():
+        symbol = Node("name", text=name.replace("(0)", "_0")).latex()
+        plain = re.fullmatch(r"-?[\d./]+", value)
+        parts.append(f"${symbol} = {value}$" if plain else f"${symbol}$ = {text(value)}")
+    return ", ".join(parts)
 
 
 def _matrices(rows: Sequence[Row]) -> str | None:
@@ -72,15 +74,15 @@ def _matrices(rows: Sequence[Row]) -> str | None:
     n, sides = isqrt(len(rows)), {"printed": [row.printed for row in rows]}
     if not all(row.agrees for row in rows):
         sides["derived"] = [row.derived or row.printed for row in rows]
-    blocks = []
+    blocks, widths = [], []
     for name, nodes in sides.items():
-        if sum(2 + max(node.width for node in nodes[j::n]) for j in range(n)) > _WIDEST:
-            return None
+        widths.append(8 + sum(2 + max(node.width for node in nodes[j::n]) for j in range(n)))
         cells = [node.latex() for node in nodes]
         cells = [cell if row.agrees else rf"\boxed{{{cell}}}" for cell, row in zip(cells, rows)]
         body = r" \\ ".join(" & ".join(cells[i : i + n]) for i in range(0, n * n, n))
-        blocks.append(rf"$\text{{{name}}}\ \begin{{bmatrix}}{body}\end{{bmatrix}}\quad$")
-    return " ".join(blocks)
+        blocks.append(rf"\text{{{name}}}\ \begin{{bmatrix}}{body}\end{{bmatrix}}")
+    lines = [r"\qquad ".join(blocks)] if sum(widths) <= _WIDEST else blocks
+    return "\n\n".join(f"$${line}$$" for line in lines) if max(widths) <= _WIDEST else None
 
 
 def _rows(found: Any) -> list[str]:

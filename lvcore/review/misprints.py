@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from decimal import Decimal
 from os.path import commonprefix
+from typing import Any
 
 import numpy as np
 import sympy as sp
@@ -106,7 +107,8 @@ def parameter_slip(scope: Scope, entries: Sequence[Entry]) -> str | None:
 def _alternatives(scope: Scope) -> Iterator[list[tuple[int, Decimal]]]:
     """Other values for one parameter: first the likeliest slips, then any one wrong digit."""
     typed = [Decimal(str(approximate(scope.values[p], 12))) for p in scope.claim.model.parameters]
-    likely, other = [], []
+    likely: list[tuple[int, Decimal]] = []
+    other: list[tuple[int, Decimal]] = []
     for k, number in enumerate(typed):
         negative, digits, power = number.as_tuple()
         for slip, value in mistypings(number):
@@ -162,7 +164,7 @@ def _predictor(scope: Scope, entries: Sequence[Entry]) -> Callable[[Array], Sequ
             return [run.x[-1, k] for k, _ in claim.slots]
         if claim.kind == "series":  # the first three terms are filter enough
             f = np.ravel(model.numeric("rates", lambda: model.rates)(*start, *parameters))
-            terms = [start, f, jacobian(*start, *parameters) @ f / 2]
+            terms: list[Any] = [start, f, jacobian(*start, *parameters) @ f / 2]
             return [terms[power][k] if power < 3 else np.nan for k, power in claim.slots]
         x = point(parameters)
         if claim.kind in ("equilibrium", "relation"):

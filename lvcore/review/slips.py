@@ -176,7 +176,7 @@ def solved(
             ratio, product = ratio / Fraction(prime) ** power, product * sp.Symbol(name) ** power
         return (ratio, product) if abs(ratio.numerator) < 100 and ratio.denominator <= 100 else None
 
-    wanted = {(): target}
+    wanted: dict[Path, Any] = {(): target}
     for path, node in root.walk():
         if path not in wanted:
             continue
@@ -204,7 +204,7 @@ def solved(
         elif site.whole and actual:
             if found := monomial(should / actual):
                 ratio, product = found
-                number = product == 1 and 1 in (ratio.numerator, ratio.denominator) and 0 < ratio
+                number = product == 1 and 1 in (ratio.numerator, ratio.denominator) and ratio > 0
                 if (number and max(ratio, 1 / ratio) <= 10) or (
                     ratio in (1, 1 if path else -1) and len(product.free_symbols) == 1
                 ):

@@ -29,7 +29,7 @@ DONE, BLOW_UP, STALLED, OUT_OF_STEPS = range(4)
 
 
 def _compiled(function: Callable[..., Any]) -> Any:
-    options = {"nogil": True, "error_model": "numpy"}
+    options: Any = {"nogil": True, "error_model": "numpy"}
     # Numba notices edits to this file alone, so the generator's checksum goes in the cache's name.
     function.__qualname__ += f"_{zlib.crc32(Path(lanes.__file__).read_bytes()):x}"
     try:
@@ -125,7 +125,7 @@ def _drive(
         if shape is None:
             step_by_loops(r, A, quiet, clock, u, series, arrival)
         else:
-            step(shape, r, A, quiet, clock, u, series, arrival)
+            step(shape, r, A, quiet, clock, u, series, arrival)  # type: ignore[call-arg]
         rounds += 1
         for lane in range(width):
             t, now, me = clock[0, lane], arrival[lane], run[lane]
