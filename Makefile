@@ -10,7 +10,7 @@ reproduce: .venv/base  ## run every notebook; rewrite the figures and results
 	$(BIN)/lvcore reproduce
 
 test: .venv/all  ## all the tests; ARGS='-m "not slow"' leaves out notebooks, browser and wheel
-	$(BIN)/pytest -n auto --dist loadgroup $(ARGS)
+	$(BIN)/pytest -n auto --dist loadfile $(ARGS)
 
 lint: .venv/all
 	$(BIN)/ruff check .

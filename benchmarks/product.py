@@ -42,7 +42,7 @@ def many_claims() -> Iterator[bool]:
     text = (HOME / "tests" / "cases" / "example.toml").read_text()
     head, body = text[: text.index("[models.main]")], text[text.index("[models.main]") :]
     program = (
-        "import lvcore, pathlib, sys, time; lvcore.load(sys.argv[1]).check(); t = time.perf_counter();"
+        "import lvcore, sys, time; lvcore.load(sys.argv[1]).check(); t = time.perf_counter();"
         "lvcore.load(sys.argv[2]).check(); print(time.perf_counter() - t)"
     )
     seconds = []

@@ -118,7 +118,7 @@ def as_markdown(paper: Paper, level: int = 1) -> str:
 
 
 def _mathml(latex: str, options: Any) -> str:
-    """MathML needs no script or font file. Matrix brackets are borders, which stretch in any font."""
+    """MathML needs no script or font. Matrix brackets are borders, which always stretch."""
     display = "block" if options["display_mode"] else "inline"
     latex = latex.replace("{aligned}", "{align*}").replace(r"\\[4pt]", r"\\")
     page = convert(latex.replace("{bmatrix}", "{matrix}"), display=display)

@@ -66,10 +66,10 @@ class Outputs:
 
 
 class Study(Outputs):
-    """One paper in a notebook.
+    """One paper in a notebook. Its claims are always judged at its own values.
 
     ``cell`` holds the notebook's parameters: ``out``, and a value or None under each name in the
-    paper's models and value sets, and in ``more``. Claims are always judged at the paper's own values.
+    paper's models and value sets, and in ``more``.
     """
 
     def __init__(
@@ -86,8 +86,8 @@ class Study(Outputs):
         if self.changes:
             changed = ", ".join(f"{name} = {cell[name]}" for name in self.changes)
             say(
-                f"**Rerun with {markdown.text(changed)}.** Numbers, tables and figures follow these "
-                "values. The paper's claims are still judged at its own."
+                f"**Rerun with {markdown.text(changed)}.** Numbers, tables and figures follow "
+                "these values. The paper's claims are still judged at its own."
             )
 
     def values(self, base: str | Mapping[str, Any]) -> dict[str, sp.Expr]:

@@ -82,14 +82,12 @@ def equilibria(points: Sequence[Equilibrium], names: Mapping[Present, str] | Non
                 point.stability,
             ]
             if point.region.unknowns:
-                notes.append(
-                    f"With {present(point)} the matrix is singular: the equilibria form a continuum."
-                )
+                notes.append(f"With {present(point)} the matrix is singular: there is a continuum.")
         rows.append([*name, text(present(point)), *cells])
     if gone := [name for face, name in names.items() if all(p.present != face for p in points)]:
         notes.append(
-            f"There is no {' or '.join(gone)} here: its linear system is singular, or the point has "
-            "merged with one that has fewer species."
+            f"There is no {' or '.join(gone)} here: its linear system is singular, or the point "
+            "has merged with one that has fewer species."
         )
     if not symbolic and not all(point.feasible for point in points):
         notes.append(
@@ -121,7 +119,7 @@ def _why(finding: Finding) -> str:
 
 
 def summary(findings: Findings, roots: bool = True) -> str:
-    """The counts, the refuted conclusions, and the other root errors with what follows from them."""
+    """The counts, the refuted conclusions, and the other root errors with their knock-ons."""
     blocks = [tally(findings)]
     for title, main in list(SECTIONS.items())[: 1 + roots]:
         lines = [

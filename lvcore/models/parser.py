@@ -199,11 +199,11 @@ class _Parser:
             head = re.split(r"[\d_]", name)[0]
             if name in self.states and inside == ["t", ")"]:
                 del self.rest[-3:]
+            elif key(name) not in self.known and len(head) > 1 and head not in GREEK:
+                raise InputError(f"unknown function {quoted(name)}. Use exp, log or sqrt.")
             elif inside == ["0", ")"] or (inside[1:] == [")"] and inside[0] in self.states):
                 call = f"{name}({inside[0]})"
                 raise ambiguous(call, "a function's value (give it a name)", f"{name}*{inside[0]}")
-            elif key(name) not in self.known and len(head) > 1 and head not in GREEK:
-                raise InputError(f"unknown function {quoted(name)}. Use exp, log or sqrt.")
         if key(name) not in self.known:
             if not self.new:
                 raise unknown("name", name, self.known.values())

@@ -75,7 +75,7 @@ def normalise(text: str) -> str:
     text = re.sub("[⁰¹²³⁴-⁹⁺⁻]+", r"^(\g<0>)", text)
     text = re.sub("[₀-₉ₐ-ₜᵢ-ᵪ]+", r"_{\g<0>}", text)
     text = unicodedata.normalize("NFKD", text.translate(str.maketrans(_SIGNS))).replace("−", "-")
-    text = re.sub(r"\\[,;:! \\]|[~&]", " ", text).replace(r"\{", "(").replace(r"\}", ")")
+    text = re.sub(r"\\[,;:! \\]|[~&]|\{\}", " ", text).replace(r"\{", "(").replace(r"\}", ")")
     text = re.sub(rf"\\(?:{'|'.join(_UPRIGHT)})\s*\{{\s*(\w+)\s*\}}", r"`\1`", text)
     text = re.sub(r"\\([A-Za-z]+)", lambda found: _COMMANDS.get(found[1], found[0] + " "), text)
     text = re.sub(

@@ -48,7 +48,8 @@ def solution(scope: Scope) -> Question:
     def explain(witness: Witness) -> str:
         for x in given:
             if not holds(compare(first[x], "=", starts[x]), witness):
-                return f"at t = 0 it gives `{x} = {shown(sp.factor(first[x]))}`, not `{shown(starts[x])}`"
+                value = shown(sp.factor(first[x]))
+                return f"at t = 0 it gives `{x} = {value}`, not `{shown(starts[x])}`"
         left = ", ".join(str(shown(substitute(gap, witness))) for gap in gaps.values())
         return f"at the witness the two sides of the equations differ by {left}"
 

@@ -155,7 +155,7 @@ def fate(scope: Scope) -> Question:
 
 
 def _attraction(scope: Scope, point: Equilibrium) -> tuple[Boolean, Boolean]:
-    """Where a point attracts every positive start, and where it is worth looking for one it does not.
+    """Where a point attracts every positive start, and where to look for one that it does not.
 
     It does if it is feasible, no absent species can invade it, and there is a strict Volterra
     Lyapunov function.

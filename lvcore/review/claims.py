@@ -149,6 +149,12 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
     parts["start"] = tuple(read("start", text) for text in start)
     if at is None and (used := [s for node in parts["start"] for s in node.names if s in states]):
         raise InputError(f"start cannot use the state {used[0]}. Write a name such as {used[0]}0.")
+    for k, node in enumerate(parts["start"]):
+        if (
+            substitute(claim.names.build(node), values).is_negative
+            and model.per_capita[k] is not None
+        ):
+            raise InputError(f"the population {states[k]} cannot start below zero")
     parts["region"] = keyword("region", table.region or "real", REGIONS)
     return _with_printed(replace(claim, at=at, **parts), as_text(table.printed))
 

@@ -100,7 +100,8 @@ def parameter_slip(scope: Scope, entries: Sequence[Entry]) -> str | None:
                 replace(claim, values={**claim.values, symbol: value_of(value)}), scope.claims
             ):
                 given = approximate(scope.values[symbol], 12)
-                return f"the printed numbers are those for `{symbol} = {value.normalize():f}`, not {given}"
+                typed = f"`{symbol} = {value.normalize():f}`"
+                return f"the printed numbers are those for {typed}, not {given}"
     return None
 
 

@@ -166,7 +166,7 @@ class Paper:
         return replace(finding, diagnosis=diagnose(case, finding))
 
     def omissions(self) -> Iterator[tuple[str, list[Equilibrium] | str]]:
-        """For each model whose equilibria the paper lists: those it leaves out, or why not known."""
+        """For each model with claims about equilibria: those left out, or why that is unknown."""
         for name, model in self.models.items():
             about = [c for c in self.claims.values() if c.model is model]
             if any(c.kind in ("equilibrium", "count") or c.at for c in about):

@@ -185,7 +185,9 @@ def solved(
         wanted |= {(*path, k): v for k, v in _inverses(node.op, should, args, mp).items()}
         if node.op == "name":
             others = [
-                name for name, value in values.items() if name != node.text and near(should, value)
+                name
+                for name, value in values.items()
+                if name != node.text and value and near(should, value)
             ]
             yield from (site.instead(Node("name", text=name)) for name in others)
         if (

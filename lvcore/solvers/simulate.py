@@ -104,7 +104,8 @@ def initial_state(system: System, start: Any, several: bool = False) -> Array:
         isinstance(value, float | int | list | tuple | np.ndarray) for value in start
     ):
         with located("start"):
-            start = precise = [exact(value) for value in start]
+            precise = [exact(value) for value in start]
+        start = [float(value) or 1e-300 * float(sp.sign(value)) for value in precise]
     x = floats(start, "start")
     if x.shape[-1:] != (len(names),) or x.ndim > 1 + several:
         raise InputError(f"start needs {len(names)} values ({quoted(', '.join(names))})")
@@ -238,6 +239,9 @@ def simulate(
     out = np.empty((len(t), len(state)))
     status, reached, steps, _ = advance(model, parameters, state, t, out, tolerance, max_steps)
     if status != kernel.DONE:
+        with np.errstate(all="ignore"):
+            if reached == t[0] and not np.isfinite(field(model, parameters)(state)).all():
+                raise InputError("at these values and this start the equations divide by zero")
         sizes = np.where(logged(model), state, np.log(np.abs(state) + 1))
         huge = status == kernel.BLOW_UP and sizes.max() > kernel.OVERFLOW - 50
         raise SimulationError("overflow" if huge else STATUS[status], reached)

@@ -31,7 +31,7 @@ from lvcore.solvers.simulate import (
 )
 
 _CHUNK_RUNS, _CHUNK_NUMBERS = 1024, 500_000  # a chunk holds at most this many of each
-_IN_FLIGHT = 64  # chunks handed to a caller's executor at once
+_IN_FLIGHT = 32  # chunks handed to a caller's executor at once
 _QUIET_SECONDS = 2.0  # before a progress bar appears
 
 
@@ -132,7 +132,7 @@ def sweep(
             job = (model, block, np.array(starts[rows], order="C"), t, tolerance, max_steps)
             pending.append((rows, pool.submit(_chunk, *job)))
             ahead = 0 if rows.stop == runs else _IN_FLIGHT if executor else 2 * cores
-            while len(pending) > ahead:
+            while len(pending) > ahead or (pending and pending[0][1].done()):
                 finished, future = pending.popleft()
                 out[finished], report = future.result()
                 codes[finished], reached[finished] = report[:, 0], report[:, 1]

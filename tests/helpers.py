@@ -1,0 +1,31 @@
+import subprocess
+import sys
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+CASES = ROOT / "tests" / "cases"
+NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+KEYS = ["rafique2015", "farhan2020", "kwaghkor2024", "bakare2016"]
+HEAD = 'format = 1\n[paper]\ntitle = "Mine"'
+PREDATOR = """
+[models.main]
+equations = ["x' = x*(r - k*x - a*y)", "y' = y*(-d + b*x)"]
+assume = ["all > 0"]
+[values.table]
+r = 1.5
+k = 0.2
+a = 0.7
+d = 0.9
+b = 0.3
+"""
+
+
+def command(*words, cwd=None, env=None):
+    """Run lvcore as a user would."""
+    arguments = [sys.executable, "-m", "lvcore", *map(str, words)]
+    return subprocess.run(arguments, capture_output=True, encoding="utf-8", cwd=cwd, env=env)
+
+
+def markdown_outputs(notebook):
+    outputs = (o for cell in notebook.cells for o in cell.get("outputs", ()))
+    return "\n".join(o.get("data", {}).get("text/markdown", "") for o in outputs)

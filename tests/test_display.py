@@ -1,0 +1,97 @@
+import json
+import re
+from html import unescape
+
+import pytest
+from helpers import CASES, PREDATOR, command
+from markdown_it import MarkdownIt
+
+import lvcore
+from lvcore.display import explorer, report
+
+HOSTILE = "<script>x</script> [a](http://b.c) ![d](e) **f** $g$ | `h` [red]\x1b[2J &amp;"
+
+
+@pytest.fixture(scope="module")
+def example():
+    return lvcore.load(CASES / "example.toml")
+
+
+def test_a_finding_shows_printed_beside_derived_with_the_difference_marked(example):
+    shown = example.check("J")._repr_markdown_()
+    assert re.findall(r"\\boxed\{(.*?)\}", shown) == ["r -k x -a y", "r -a y -2 k x"]
+    assert "refuted" in shown and "Witness" in shown
+
+
+def test_the_report_has_every_claim_and_folds_what_follows(example):
+    page = report.as_html(example)
+    assert all(f"· {name}</strong>" in page for name in example.claims)
+    assert page.index("· J</strong>") < page.index("<details>") < page.index("· J-E1</strong>")
+    assert page.count("<math") > 50 and "$" not in page and "\\" not in page
+    assert not re.search(r"<script|<link|src=|href=|url\(|@import", page)
+    assert "Every equilibrium is listed" in page
+
+
+def test_the_report_names_the_equilibria_that_a_paper_omits():
+    omitted = dict(lvcore.load("rafique2015").omissions())
+    assert [point.present for point in omitted["intraguild"]] == [(0, 1, 2)]
+    assert [point.present for point in omitted["chain"]] == [(1, 2)] and omitted["lv"] == []
+
+
+def test_a_strangers_text_stays_text(paper_file, tmp_path):
+    text = json.dumps(HOSTILE)
+    wrong = 'kind = "jacobian"\nprinted = [["r", "-a*x"], ["b*y", "-d + b*x"]]'
+    path = paper_file(
+        f"id = {text}\nwhere = {text}\nsays = {text}\nnote = {text}\n{wrong}",
+        'kind = "eigenvalues"\nat = ["r/k", 0]\nprinted = ["r", "b*x - d"]',
+        model=f"authors = {text}\n" + PREDATOR.replace("main", text).replace("table", text),
+    )
+    done = command("check", path, "--html", tmp_path / "r.html", "--markdown", tmp_path / "r.md")
+    assert done.returncode == 1 and "\x1b" not in done.stdout and "[red]" in done.stdout
+    pasted = MarkdownIt().enable("table").render((tmp_path / "r.md").read_text("utf-8"))
+    for page in ((tmp_path / "r.html").read_text("utf-8"), pasted):
+        assert not re.search(r"<script|<a |<img|<code|<strong>f|\x1b", page)
+        assert unescape(page).count(HOSTILE.replace("\x1b", "\ufffd")) >= 7
+
+
+@pytest.fixture
+def panel():
+    model = lvcore.Model.from_equations(["x' = r*x*(1 - x/K)", "y' = y*(x - d)"], ["all > 0"])
+    presets = {
+        "low": ({"r": 1, "K": 2, "d": 3}, [1, 1]),
+        "high": ({"r": 1, "K": 2.5, "d": 5}, [1, 0]),
+    }
+    return lvcore.explore(model, end=40, presets=presets)
+
+
+def test_a_slider_moves_the_plot_and_the_equilibria(panel):
+    before = bytes(panel.image.value)
+    panel.controls["K"].value = 1.25
+    assert panel.axes[0].lines[0].get_ydata()[-1] == pytest.approx(1.25)
+    assert re.search(r"\(1.25, 0\).{20,40}asymptotically stable", panel.status.value)
+    assert bytes(panel.image.value) != before
+    panel.reset.click()
+    assert bytes(panel.image.value) == before
+
+
+def test_presets_and_the_log_scale(panel):
+    panel.preset.value = "high"
+    panel.controls["y scale"].value = "log"
+    assert 10 ** panel.axes[0].lines[0].get_ydata()[-1] == pytest.approx(2.5)
+    assert panel.axes[0].get_ylabel() == "log10 population"
+
+
+def test_a_failed_run_is_explained_and_a_fault_is_shown_and_raised(panel, monkeypatch):
+    panel.controls["K"].value = 0
+    assert "divide by zero" in panel.status.value
+    monkeypatch.setattr(explorer, "simulate", lambda *_, **__: {}["<fault>"])
+    with pytest.raises(KeyError):
+        panel.controls["K"].value = 1
+    assert "&lt;fault&gt;" in panel.status.value
+
+
+def test_where_no_kernel_runs_there_is_a_still_picture(panel):
+    data, metadata = panel._repr_mimebundle_()
+    assert (
+        data["image/png"].startswith("iVBOR") and "phase portrait" in metadata["image/png"]["alt"]
+    )

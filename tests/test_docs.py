@@ -1,0 +1,45 @@
+"""The examples in the manual run, and give what it says."""
+
+import doctest
+import re
+import shlex
+
+import pytest
+from helpers import ROOT, command
+
+import lvcore
+
+
+def blocks(page, language):
+    text = (ROOT / "docs" / page).read_text("utf-8")
+    return re.findall(rf"```{language}\n(.*?)```", text, re.S)
+
+
+def test_the_python_page():
+    examples = doctest.DocTestParser().get_doctest(
+        "".join(blocks("python.md", "pycon")), {}, "", "", 0
+    )
+    result = doctest.DocTestRunner().run(examples)
+    assert result.attempted > 15 and not result.failed
+    page = (ROOT / "docs" / "python.md").read_text("utf-8")
+    assert all(f"`{name}`" in page and getattr(lvcore, name) for name in lvcore.__all__)
+
+
+@pytest.mark.parametrize(
+    "page", ["reviewing.md", pytest.param("rerunning.md", marks=pytest.mark.slow)]
+)
+def test_the_commands_print_what_is_shown(tmp_path, page):
+    (tmp_path / "sir.toml").write_text(blocks("reviewing.md", "toml")[0], "utf-8")
+    steps = "".join(blocks(page, "console")).split("$ lvcore ")[1:]
+    assert steps
+    for step in steps:
+        words, *shown = step.splitlines()
+        done = command(*shlex.split(words), cwd=tmp_path)
+        assert done.returncode in (0, 1) and all(line in done.stdout for line in shown), done
+
+
+def test_the_fitted_community(tmp_path):
+    (tmp_path / "gut.toml").write_text(blocks("paper-file.md", "toml")[0], "utf-8")
+    (tmp_path / "interactions.csv").write_text("-1,-0.5\n-0.5,-1\n")
+    (tmp_path / "growth.csv").write_text("1\n1\n")
+    assert lvcore.load(tmp_path / "gut.toml").check("count").verdict == "confirmed"
