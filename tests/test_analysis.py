@@ -157,6 +157,8 @@ def test_a_weak_focus_is_not_taken_for_a_centre():
 @pytest.mark.parametrize(
     "build, cause",
     [
+        (lambda: Model.from_equations([r"$x' = x(1 - x(t - \tau))$"]), "delay"),
+        (lambda: Model.from_equations(["x' = t*x"]), "depend on the time"),
         (lambda: Model.from_equations(["x = 1"]), "should start with"),
         (lambda: Model.from_equations(["x' = 1", "x' = 2"]), "only one"),
         (lambda: Model.from_equations(["x' = a*x"], ["b > 0"]), 'unknown name "b"'),

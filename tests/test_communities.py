@@ -56,6 +56,8 @@ def test_however_saved(tmp_path, save, encoding):
         "Growth\n1.5\n-0.5\n-0.25",
         "Growth\n1,5\n-0,5\n-0,25",
         "1.5,-0.5,-0.25",
+        "r,species\n-0.25,wolf\n1.5,hare\n-0.5,lynx",
+        "species,r,source\nwolf,-0.25,fit\nhare,1.5,guess\nlynx,-0.5,fit",
         '"","x"\n"1",1.5\n"2",-0.5\n"3",-0.25',
     ],
 )
@@ -93,6 +95,7 @@ def test_a_windows_code_page(tmp_path):
         (MATRIX[: MATRIX.index("wolf,0.5")], GROWTH, "should be square"),
         (MATRIX, GROWTH.replace("lynx", "linx"), 'r.csv: .*"lynx". Did you mean "linx"'),
         (MATRIX, GROWTH.replace("lynx", "hare"), "named twice"),
+        (MATRIX, GROWTH.replace("1.5", "NA"), 'line 2: "hare, NA" has no number'),
         (MATRIX, "1\n2", "one growth rate for each of 3"),
         ("", GROWTH, "no numbers"),
     ],

@@ -170,3 +170,15 @@ def test_causes_in_the_papers(findings):
     assert "J" in findings("kwaghkor2024")["poly-EP5"].follows_from
     # Bakare's eigenvalue has the sign of the misprinted (8), but the matrix between them is right.
     assert findings("bakare2016")["eig-E2"].follows_from == ()
+
+
+def test_a_slip_is_not_invented_in_what_merely_uses_a_wrong_coordinate(check):
+    finding = check('kind = "equilibrium"\nprinted = ["b/d", "(r - k*x)/a"]')
+    assert [row.agrees for row in finding.rows] == [False, True]
+    assert "coordinate y" not in (finding.diagnosis or "")
+
+
+def test_a_claim_at_a_right_point_does_not_follow_from_a_wrong_one(check):
+    wrong = 'kind = "equilibrium"\nprinted = ["d/b", "(b*r + d*k)/(a*b)"]'
+    assert check(wrong, 'kind = "exists"\nat = ["d/b", "(b*r - d*k)/(a*b)"]').follows_from == ()
+    assert check(wrong, 'kind = "exists"\nat = "c0"').follows_from == ("c0",)

@@ -33,6 +33,8 @@ x, y, a, b, r, t, K, alpha, delta, epsilon, phi, a1, beta12, gamma, lam, E, *_ =
         ("𝛼𝑥", alpha * x),
         ("ε + ϵ + φ + ϕ", 2 * epsilon + 2 * phi),
         ("x̄ + ŷ", x + y),
+        ("a₁xy", a1 * x * y),
+        ("𝑟𝑥(1 − 𝑥/𝐾)", r * x * (1 - x / K)),
         ("√(a*b)", sp.sqrt(a * b)),
         (r"$\delta xy$", delta * x * y),
         (r"$\frac{a}{b}x$", a * x / b),
@@ -129,6 +131,9 @@ def test_every_way_of_writing_an_equation(equation):
 def test_a_product_typed_without_signs_does_not_become_a_parameter():
     with pytest.raises(InputError, match=r"b\*x\*y"):
         Model.from_equations(["x' = a*x - bxy", "y' = -y"])
+    for rate in ("x*y - dy", "y - x2"):
+        with pytest.raises(InputError, match="ambiguous"):
+            Model.from_equations([f"y' = {rate}", "x' = -x"])
     named = Model.from_equations(["x' = rx*x - axy*x*y", "y' = -y"])
     assert list(map(str, named.parameters)) == ["rx", "axy"]
 

@@ -8,7 +8,6 @@ Lyapunov function narrows. What is left is undecided.
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from functools import cached_property
-from itertools import permutations
 
 import sympy as sp
 from mpmath.ctx_mp import MPContext
@@ -17,6 +16,7 @@ from sympy.logic.boolalg import Boolean
 from lvcore.analysis.decide import Region
 from lvcore.analysis.equilibria import Point
 from lvcore.analysis.hurwitz import Coefficients, all_left, charpoly, mirrored, none_right
+from lvcore.analysis.lyapunov import volterra, volterra_weights
 from lvcore.analysis.signs import equal, is_zero, negated, positive
 from lvcore.analysis.smt import irrational_parts
 from lvcore.errors import Undecided
@@ -149,10 +149,15 @@ class Linearisation(Spectrum):
     def stages(self, word: str) -> Iterator[tuple[Boolean, Boolean]]:
         """The linear conditions, then those that use the nonlinear terms in the point's face."""
         yield self.conditions(word)
-        if not self.face:
-            return
-        inside = self.matrix.extract(self.face, self.face)
+        stable, conserved = self.in_face()
         outside = positive(*(-self.matrix[k, k] for k in self.absent))
+        yield self.conditions(word, stable & outside, conserved)
+
+    def in_face(self) -> tuple[Boolean, Boolean]:
+        """Within its own face: where the point is surely stable, and where it cannot attract."""
+        if not self.face:
+            return sp.false, sp.false
+        inside = self.matrix.extract(self.face, self.face)
         stable, conserved = sp.false, self._keeps_volume()
         if self.system.lotka_volterra:
             stable = volterra(inside)
@@ -165,7 +170,7 @@ class Linearisation(Spectrum):
             integrable = sp.true if self.system.lotka_volterra or self._separates() else conserved
             centre = integrable & compare(damping, "=") & positive(determinant)
             stable, conserved = stable | centre, conserved | centre
-        yield self.conditions(word, stable & outside, conserved)
+        return stable, conserved
 
     @property
     def _on_face(self) -> dict[sp.Symbol, sp.Expr]:
@@ -193,41 +198,3 @@ class Linearisation(Spectrum):
                 return word
         settled = any(region.always(surely) for surely, _ in self.stages("stable"))
         return "stable" if settled else "undecided"
-
-
-def dissipates(matrix: sp.Matrix, weights: Sequence[sp.Expr], strictly: bool) -> Boolean:
-    """W > 0, and W M + M' W is negative semidefinite (or, strictly, definite)."""
-    weighted = sp.diag(*weights) * matrix
-    form = (weighted + weighted.T).applyfunc(sp.cancel)
-    signs = (compare(c, ">" if strictly else ">=") for c in charpoly(form)[1:])
-    return sp.And(positive(*weights), *signs)
-
-
-def volterra(matrix: sp.Matrix, strictly: bool = False) -> Boolean:
-    """Where sum_i w_i (x_i - x_i* log x_i) cannot increase, for one of two natural weightings.
-
-    The weights make W M skew (predators and prey) or symmetric (competitors) along a tree of the
-    two-way interactions.
-    """
-    options = []
-    for way in (-1, 1):
-        weights, divisors = {0: sp.S.One}, []
-        while len(weights) < matrix.rows:
-            pairs = permutations(range(matrix.rows), 2)
-            links = [(i, j) for i, j in pairs if i in weights and j not in weights]
-            if linked := [(i, j) for i, j in links if matrix[i, j] * matrix[j, i] != 0]:
-                i, j = linked[0]
-                weights[j] = way * weights[i] * matrix[i, j] / matrix[j, i]
-                divisors.append(compare(matrix[j, i], "!="))
-            else:
-                weights[links[0][1]] = sp.S.One
-        ordered = [weights[k] for k in range(matrix.rows)]
-        options.append(sp.And(*divisors, dissipates(matrix, ordered, strictly)))
-    return sp.Or(*options)
-
-
-def volterra_weights(matrix: sp.Matrix, strictly: bool = False) -> list[sp.Expr] | None:
-    """Weights of a Volterra Lyapunov function for a matrix of numbers, or None if none exist."""
-    weights = [sp.S.One, *sp.symbols(f"~w1:{matrix.rows}")]
-    found = Region(dissipates(matrix, weights, strictly), tuple(weights[1:])).find()
-    return None if found is None else [found.get(weight, weight) for weight in weights]

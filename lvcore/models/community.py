@@ -125,6 +125,20 @@ def _cells(text: str, delimiter: str) -> list[Row]:
     return [(line, cells[margin:]) for line, cells in rows]
 
 
+def _names_first(rows: list[Row]) -> list[Row]:
+    """Move a last column of text to the front if it has the only names, and otherwise drop it."""
+    full = [cells for _, cells in rows if any(map(_NUMBER.fullmatch, cells))]
+    width = max(map(len, full), default=0)
+    if not full or any(_NUMBER.fullmatch(cells[-1]) for cells in full if len(cells) == width):
+        return rows
+    named = not _NUMBER.fullmatch(full[-1][0]) or any(len(cells) < width for cells in full)
+    moved = [
+        (line, cells if len(cells) < width else cells[:-1] if named else [cells[-1], *cells[:-1]])
+        for line, cells in rows
+    ]
+    return _names_first(moved) if named else moved
+
+
 def _table(
     path: Path, count: int | None = None
 ) -> tuple[Array, list[str] | None, list[str] | None]:
@@ -141,6 +155,7 @@ def _table(
 
     delimiter = next((d for d in "\t;" if d in text.strip().rpartition("\n")[2]), "")
     rows = max((_cells(text, d) for d in delimiter or ",;\t"), key=score)
+    rows = _names_first(rows)
     numeric = [k for k, (_, cells) in enumerate(rows) if _NUMBER.fullmatch(cells[-1])]
     if not numeric:
         raise InputError("no numbers were found. Separate columns by commas, semicolons or tabs.")
@@ -149,6 +164,9 @@ def _table(
         if any(map(_NUMBER.fullmatch, cells)):
             raise InputError(f"line {line}: {quoted(cells[-1])} is not a number")
     width = Counter(len(cells) for _, cells in reversed(body)).most_common(1)[0][0]
+    if width <= 2 < (count or 0) and len(body) < (count or 0):  # a bad number at an end of a column
+        for line, cells in rows[numeric[-1] + 1 :] + above[:0:-1]:
+            raise InputError(f"line {line}: {quoted(', '.join(cells))} has no number")
     # Species may be named by numbers. An empty corner, or a numbering, gives that away.
     first, column = body[0][1], [cells[0] for _, cells in body]
     numbered = len(body) > 1 and _placeholders([cell for cell in first if cell], [])
@@ -167,9 +185,10 @@ def _table(
         if bad := [cell for cell in cells[labelled:] if not _NUMBER.fullmatch(cell)]:
             raise InputError(f"line {line}: {quoted(bad[0])} is not a number")
         numbers.append(cells[labelled:])
-    marks = {mark for row in numbers for cell in row for mark in ".," if mark in cell}
-    if len(marks) > 1:
-        raise InputError("some numbers have a decimal point and others a comma. Use one of them.")
+    flat = [cell for row in numbers for cell in row]
+    for cell in flat if any("." in cell for cell in flat) else ():
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2},\d{3}", cell):
+            raise InputError(f"the comma in {cell} may mark decimals or thousands. Use a point.")
     block = floats(
         [[float(cell.replace(",", ".")) for cell in row] for row in numbers], "the table"
     )

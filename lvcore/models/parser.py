@@ -15,6 +15,8 @@ MAX_DECADES = 100_000  # the exponent in 1e-11000
 
 _CLOSE = {"(": ")", "[": "]", "{": "}"}
 _END = Token("end", "")
+_EXTREMES = ("min", "max")
+_EXTREME_USE = "min and max may only stand alone on one side of an inequality"
 
 
 def parse(
@@ -35,7 +37,7 @@ def parse(
         parser = _Parser(tokens(text, known, latex), known, states, new)
         node = parser.logic("or")
         if parser.next is not _END:
-            raise InputError(f"unexpected {quoted(parser.next.text)}")
+            raise _unexpected(parser.next)
         parser.refuse_glued(node)
         return node
 
@@ -80,8 +82,10 @@ class _Parser:
         left, links = self.sum(), []
         while op := self.take(*COMPARISONS):
             right = self.sum()
-            links.append(_apply(op, left, right))
+            links.append(_compared(op, left, right))
             left = right
+        if not links and left.op in _EXTREMES:
+            raise InputError(_EXTREME_USE)
         return combine("and", links or [left])
 
     def sum(self) -> Node:
@@ -154,6 +158,17 @@ class _Parser:
             return Node("num", text=token.text)
         if token.text.lower() in FUNCTIONS and token.text not in self.known and self.adjacent():
             token = Token("func", FUNCTIONS[token.text.lower()])
+        if (
+            token.text in _EXTREMES
+            and token.text not in self.known
+            and (opened := self.take(*_CLOSE))
+        ):
+            items = [self.sum()]
+            while self.take(","):
+                items.append(self.sum())
+            if not self.take(_CLOSE[opened]):
+                raise InputError(f'a "{opened}" is not closed')
+            return _apply(token.text, *items)
         if token.kind == "name":
             return self.name(token)
         if token.kind == "func":
@@ -172,14 +187,14 @@ class _Parser:
             return _apply("mul", self.argument(), _apply("inv", self.argument()))
         if token.text in _CLOSE:
             inner = self.logic("or")
+            if self.next.text == ",":
+                raise _unexpected(self.next)
             if not self.take(_CLOSE[token.text]):
                 raise InputError(f'a "{token.text}" is not closed')
             return inner
         if token.text in ("±", "∓"):
             raise InputError("± stands for two values, so only a list of eigenvalues may use it")
-        raise InputError(
-            "it ends too soon" if token is _END else f"unexpected {quoted(token.text)}"
-        )
+        raise _unexpected(token)
 
     def argument(self) -> Node:
         """One argument of a LaTeX command: a group, a letter or a single digit."""
@@ -199,8 +214,14 @@ class _Parser:
             head = re.split(r"[\d_]", name)[0]
             if name in self.states and inside == ["t", ")"]:
                 del self.rest[-3:]
+            elif name in self.states and inside[:1] == ["t"] and "t" not in self.known:
+                raise InputError(
+                    f"{name}(t ...) is a delay, and only ordinary equations are checked"
+                )
             elif key(name) not in self.known and len(head) > 1 and head not in GREEK:
-                raise InputError(f"unknown function {quoted(name)}. Use exp, log or sqrt.")
+                raise InputError(
+                    f"unknown function {quoted(name)}. Use exp, log or sqrt, or put * between factors."
+                )
             elif inside == ["0", ")"] or (inside[1:] == [")"] and inside[0] in self.states):
                 call = f"{name}({inside[0]})"
                 raise ambiguous(call, "a function's value (give it a name)", f"{name}*{inside[0]}")
@@ -212,18 +233,31 @@ class _Parser:
         return Node("name", text=self.known[key(name)])
 
     def refuse_glued(self, node: Node) -> None:
-        """A new name such as ``bxy`` may be a product, and must not quietly become a parameter."""
+        """A new name such as ``dy`` or ``x2`` may be a product or a power that lost its sign.
+
+        It must not quietly become a parameter where it stands in a term with no state in it.
+        """
         state = "|".join(self.states)
-        for term in node.args if node.op == "add" and self.fresh else (node,):
-            for name in sorted(self.fresh.intersection(term.names) - GREEK) if state else ():
-                glued = re.fullmatch(rf"({'|'.join(GREEK)}|[A-Za-z]\d*)((?:{state})+)", name)
-                if not glued:
-                    continue
-                factors = [glued[1], *re.findall(state, glued[2])]
-                several = sum(factor in self.states for factor in factors) > 1
-                around = (term if several else node).names
-                if self.implicit or not any(each in self.states for each in around):
-                    raise ambiguous(name, f"one name, {glued[1]}_{glued[2]},", "*".join(factors))
+        product = rf"({'|'.join(GREEK)}|[A-Za-z]\d*)((?:{state})+)"
+        for term in node.args if node.op == "add" and state else (node,) if state else ():
+            alone = not any(name in self.states for name in term.names)
+            for name in sorted(self.fresh.intersection(term.names) - GREEK):
+                if (glued := re.fullmatch(product, name)) and (alone or self.implicit):
+                    factors = "*".join([glued[1], *re.findall(state, glued[2])])
+                    raise ambiguous(name, f"one name, {glued[1]}_{glued[2]},", factors)
+                if alone and (power := re.fullmatch(rf"({state})([23])", name)):
+                    raise ambiguous(
+                        name, f"one name, {power[1]}_{power[2]},", "^".join(power.groups())
+                    )
+
+
+def _unexpected(token: Token) -> InputError:
+    hint = (
+        '. Write decimals with a point, and join conditions with "and"' if token.text == "," else ""
+    )
+    return InputError(
+        "it ends too soon" if token is _END else f"unexpected {quoted(token.text)}{hint}"
+    )
 
 
 def _in_range(number: str) -> bool:
@@ -231,7 +265,19 @@ def _in_range(number: str) -> bool:
     return len(power) < 9 and abs(Decimal(number).adjusted()) <= MAX_DECADES
 
 
+def _compared(op: str, left: Node, right: Node) -> Node:
+    """A comparison, with a min or max on either side spelled out: a < min(b, c) is two of them."""
+    for side, below in ((left, op[0] == "<"), (right, op[0] == ">")):
+        if side.op in _EXTREMES and op[0] in "<>":
+            pairs = [(item, right) if side is left else (left, item) for item in side.args]
+            every = (side.op == "max") == below
+            return combine("and" if every else "or", [_compared(op, *pair) for pair in pairs])
+    return _apply(op, left, right)
+
+
 def _apply(op: str, *args: Node) -> Node:
+    if any(arg.op in _EXTREMES for arg in args):
+        raise InputError(_EXTREME_USE)
     if any(arg.is_condition for arg in args):
         raise InputError("a comparison cannot be used as a number")
     return Node(op, args)

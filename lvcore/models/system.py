@@ -68,6 +68,10 @@ class System:
             node = names.written_out(names.read(right, new=True, latex=latex))
             names = names.plus(node.names)
             rates.append(node)
+        if "t" in names.symbols:
+            raise InputError(
+                "the equations cannot depend on the time t. Rename a parameter called t."
+            )
         names = Names(names.symbols, states).abbreviating(let or {})
         spelling = {name: names.symbols[names.known[key(name)]] for n in rates for name in n.names}
         conditions = []

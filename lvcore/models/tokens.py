@@ -22,17 +22,27 @@ _SIGNS: dict[str, str | int | None] = {
     **dict.fromkeys("′’", "'"),
     **dict.fromkeys("\u200b\u2060\u2061\ufeff\xad", ""),
     **{"≤": "<=", "⩽": "<=", "≥": ">=", "⩾": ">=", "≠": "!=", "÷": "/", "∕": "/", "⁄": "/"},
-    **{"√": " sqrt ", "ɛ": "ε", "∆": "Δ", "\u2062": " "},
+    **{"√": " sqrt ", "ɛ": "ε", "∈": "ε", "≈": "=", "≃": "=", "∆": "Δ", "\u2062": " "},
 }
 _COMMANDS = {
     **{"cdot": "*", "times": "*", "ast": "*", "star": "*", "div": "/", "pm": "±", "mp": "∓"},
     **{"le": "<=", "leq": "<=", "leqslant": "<=", "ge": ">=", "geq": ">=", "geqslant": ">="},
-    **{"lt": "<", "gt": ">", "ne": "!=", "neq": "!=", "prime": "'", "ell": " l"},
+    **{
+        "lt": "<",
+        "gt": ">",
+        "ne": "!=",
+        "neq": "!=",
+        "prime": "'",
+        "approx": "=",
+        "simeq": "=",
+        "ell": " l",
+    },
     **{"land": " and ", "wedge": " and ", "lor": " or ", "vee": " or "},
     **dict.fromkeys(["frac", "dfrac", "tfrac", "cfrac"], "§"),
     **dict.fromkeys(["left", "right", "quad", "qquad", "displaystyle", "textstyle"], " "),
     **{size + side: " " for size in ("big", "Big", "bigg", "Bigg") for side in ("", "l", "r")},
     **{name: f" {name} " for name in FUNCTIONS},
+    **{"min": " `min`", "max": " `max`"},
     **{prefix + name: letter for letter, name in _LETTERS.items() for prefix in ("", "var")},
 }
 _ACCENTS = {"bar": "\u0304", "hat": "\u0302", "tilde": "\u0303", "check": "\u030c", "dot": "\u0307"}
@@ -41,6 +51,7 @@ _ACCENTS |= {"overline": "\u0304", "widehat": "\u0302", "widetilde": "\u0303"}
 _UPRIGHT = ("text", "mathrm", "operatorname", "mathit", "textrm", "mathcal")
 COMMANDS = frozenset([*_COMMANDS, *_ACCENTS, *_UPRIGHT])
 
+_ITALIC = re.compile("[\U0001d434-\U0001d467]")
 _STAR = r"\^\s*(?:\*|\{\s*\*\s*\})"
 _WORD = re.compile(
     rf"(?P<word>`[^`]*`|(?:[A-Za-zΑ-ω][{''.join(_MARKS)}]?)+)(?P<digits>\d*)(?P<early>{_STAR})?"
@@ -48,7 +59,7 @@ _WORD = re.compile(
 )
 _TYPED = re.compile(rf"(?P<word>[A-Za-z](?:[A-Za-z0-9]|_[A-Za-z0-9Α-ω])*)(?P<star>{_STAR})?")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_OPERATOR = re.compile(r"\*\*|<=|>=|!=|==|[-+*/^<>=()\[\]{}±∓§]")
+_OPERATOR = re.compile(r"\*\*|<=|>=|!=|==|[-+*/^<>=()\[\]{}±∓§,]")
 
 
 class Token(NamedTuple):
@@ -87,8 +98,8 @@ def normalise(text: str) -> str:
 
 
 def is_latex(text: str) -> bool:
-    """Whether any of a formula is written in LaTeX."""
-    return "$" in text or "\\" in text
+    """Whether any of a formula is LaTeX, or in a PDF's italic letters, which read the same way."""
+    return bool(re.search(r"[$\\]", text) or _ITALIC.search(text))
 
 
 def spelled(text: str) -> str:
@@ -98,7 +109,7 @@ def spelled(text: str) -> str:
 
 def tokens(text: str, known: Container[str], latex: bool = False) -> list[Token]:
     """The tokens of a formula. ``known`` holds the keys of the names that are defined."""
-    if "§" in text or (latex is False and "`" in text):
+    if "§" in text or "`" in text:
         raise InputError(f"unexpected {quoted('§' if '§' in text else '`')}")
     pieces = re.split(r"\$+|\\[()\[\]]", text)
     if len(pieces) % 2 == 0:
@@ -106,12 +117,12 @@ def tokens(text: str, known: Container[str], latex: bool = False) -> list[Token]
     return [
         token
         for number, piece in enumerate(pieces)
-        for token in _scan(normalise(piece), known, latex or number % 2 == 1 or "\\" in piece)
+        for token in _scan(normalise(piece), known, latex or number % 2 == 1 or is_latex(piece))
     ]
 
 
 def _scan(text: str, known: Container[str], latex: bool) -> Iterator[Token]:
-    at = 0
+    at, run = 0, -1  # run: where the last run of single letters ended
     while at < len(text):
         typed, word = _TYPED.match(text, at), _WORD.match(text, at)
         if text[at].isspace():
@@ -122,19 +133,18 @@ def _scan(text: str, known: Container[str], latex: bool) -> Iterator[Token]:
                 raise ambiguous(found[0], f"{digits}*10^{rest}", f"{digits}*e {rest}")
             yield Token("num", found[0], latex=latex)
             at = found.end()
-        elif typed and word and not latex and typed.end() >= word.end():
+        elif typed and word and not latex and typed.end() >= word.end() and at != run:
             yield _word(spelled(typed["word"]), "star" if typed["star"] else "", latex)
             at = typed.end()
         elif word:
-            yield from _letters(word, known, latex)
-            at = word.end()
+            yield from _letters(word, known, latex, latex or at == run)
+            at = run = word.end()
         elif found := _OPERATOR.match(text, at):
             yield Token("op", {"**": "^", "==": "="}.get(found[0], found[0]), latex=latex)
             at = found.end()
         else:
             stray = re.match(r"\\[A-Za-z]+|.", text[at:], re.S)
-            hint = '. Write decimals with a point, and join conditions with "and"'
-            raise InputError(f"unexpected {quoted(stray and stray[0])}" + hint * (text[at] == ","))
+            raise InputError(f"unexpected {quoted(stray and stray[0])}")
 
 
 def _word(name: str, mark: str, latex: bool) -> Token:
@@ -147,7 +157,9 @@ def _word(name: str, mark: str, latex: bool) -> Token:
     return Token("name", name, mark, latex)
 
 
-def _letters(found: re.Match[str], known: Container[str], latex: bool) -> Iterator[Token]:
+def _letters(
+    found: re.Match[str], known: Container[str], latex: bool, split: bool
+) -> Iterator[Token]:
     """A run of letters is one name if it is upright or defined, and otherwise a product."""
     short, word = found["short"] or "", found["word"]
     if latex and len(short) > 1 and short.isdigit():
@@ -170,7 +182,7 @@ def _letters(found: re.Match[str], known: Container[str], latex: bool) -> Iterat
         if all(key(name) in known for name in names):
             raise ambiguous(found[0], rf"the name \mathrm{{{whole}}}", "*".join(names))
         yield _word(whole, star, latex)
-    elif not latex and word.isascii():
+    elif not split and word.isascii():
         yield _word(whole, star, latex)
     else:
         for place, (name, (_, mark)) in enumerate(zip(names, letters), 1):

@@ -36,6 +36,8 @@ def _feeds(earlier: Claim, claim: Claim, claims: Claims) -> bool:
         )
     if not usable or earlier.model is not claim.model or _step(earlier) >= _step(claim):
         return False
+    if earlier.kind == "equilibrium" and claim.kind != "equilibrium" and claim.at != earlier.id:
+        return False
     here, there = _place(claim, claims), _place(earlier, claims)
     general = (
         there is None and earlier.kind != "hurwitz" and claim.kind not in ("series", "solution")

@@ -4,7 +4,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.decide import Witness
-from lvcore.analysis.signs import defined, equal, positive
+from lvcore.analysis.signs import defined, equal, negated, positive
 from lvcore.errors import Undecided
 from lvcore.models.formula import substitute, undefined
 from lvcore.models.tree import Node, tree
@@ -38,7 +38,8 @@ def equilibrium(scope: Scope) -> Question:
         free = {x: c for x, c, true in zip(states, printed, point) if true == x}
         true = {x: substitute(c, free) for x, c in zip(states, point)}
         entries = []
-        for x, node, value in zip(states, claim.printed, printed):
+        written = printed if claim.at is not None else map(scope.plain, claim.printed)
+        for x, node, value in zip(states, claim.printed, written):
             if node.decimal is not None and str(node) != "0":
                 entries.append(entry(scope, str(x), node, true[x]))
             else:
@@ -54,7 +55,10 @@ def equilibrium(scope: Scope) -> Question:
     condition = sp.Or(sp.false if unnamed else solves, *(options if rounded else []))
     domain = sp.true if unnamed else defined(sp.Tuple(*printed, *residuals))
     real = sp.true if unnamed else defined(sp.Tuple(*printed), real=True)
-    if next((scope.region & real).samples(), None):
+    both = real & defined(sp.Tuple(*(each.derived for table in tables[:1] for each in table)), True)
+    if next((scope.region & both & negated(condition)).samples(), None):
+        domain &= both  # the witness may as well be one at which the true point is real
+    elif next((scope.region & real).samples(), None):
         domain &= real
 
     def explain(witness: Witness) -> str:

@@ -17,7 +17,7 @@ from lvcore.analysis.stability import WORDS, Linearisation, Spectrum
 from lvcore.errors import InputError, Undecided
 from lvcore.models.formula import compare, substitute
 from lvcore.models.tree import Node, tree
-from lvcore.review.digits import RELATIVE, agreement, approximate, complex_parts, shown
+from lvcore.review.digits import MISSING, RELATIVE, agreement, approximate, complex_parts, shown
 from lvcore.review.judge import Entry, Question, comparison, entry, exactly, first_answer, same
 from lvcore.review.scope import Scope
 
@@ -46,17 +46,19 @@ def _against(scope: Scope, label: str, node: Node, root: sp.Expr, exact: bool) -
     imaginary = scope.claim.names.symbols.get("i") is sp.I
     parts = complex_parts(node) if imaginary or node.decimal is not None else None
     true = scope.resolved(root)
+
+    def close(printed: Node, value: sp.Expr) -> bool:
+        found = sp.S.Zero if printed is MISSING else scope.resolved(scope.value(printed))
+        allowed = abs(sp.N(true)) * (RELATIVE if printed is MISSING else 1e-25)
+        return not found.free_symbols and bool(abs(sp.N(found - value, 40)) <= allowed)
+
     if parts is None or true.free_symbols:
-        value = scope.value(node)
-        if exact:
-            return Entry(label, node, root, sp.S(same(scope, value, root) is sp.true))
-        gap = abs(sp.N(scope.resolved(value) - true, 40))
-        return Entry(label, node, root, sp.S(bool(gap <= abs(sp.N(true)) / 10**25)))
+        agrees = same(scope, scope.value(node), root) is sp.true if exact else close(node, true)
+        return Entry(label, node, root, sp.S(agrees))
     pairs = list(zip(parts, true.as_real_imag()))
-    numbers = tuple((digits, part) for digits, part in pairs if digits is not None)
-    unprinted = [part for digits, part in pairs if digits is None]
+    numbers = tuple((part.decimal, value) for part, value in pairs if part.decimal is not None)
     agrees = all(agreement(*pair) for pair in numbers)
-    agrees &= all(abs(sp.N(part)) <= RELATIVE * abs(sp.N(true)) for part in unprinted)
+    agrees &= all(close(part, value) for part, value in pairs if part.decimal is None)
     return Entry(label, node, true, sp.S(bool(agrees)), numbers)
 
 

@@ -5,7 +5,14 @@ from dataclasses import dataclass
 
 from lvcore.analysis.clock import time_limit
 from lvcore.errors import InputError, Undecided
-from lvcore.review import check_count, check_flow, check_points, check_runs, check_spectra
+from lvcore.review import (
+    check_count,
+    check_fate,
+    check_flow,
+    check_points,
+    check_runs,
+    check_spectra,
+)
 from lvcore.review.claims import Claim
 from lvcore.review.judge import Outcome, Question, decide
 from lvcore.review.scope import Claims, Scope
@@ -28,7 +35,7 @@ CHECKS: dict[str, Callable[[Scope], Question]] = {
     "positivity": check_flow.positivity,
     "bounded": check_flow.bounded,
     "trajectory": check_runs.trajectory,
-    "fate": check_runs.fate,
+    "fate": check_fate.fate,
 }
 
 

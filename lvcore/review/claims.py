@@ -113,8 +113,6 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
         brought = names.plus(map(name_of, table.let)).read(text, new=True).names
         names = names.plus(set(brought) - set(map(name_of, table.let)))
     if kind == "solution":
-        if "t" in names.known:
-            raise InputError("t is the time in a solution, so the model cannot use that name")
         names = names.plus(["t"])
     usable = {k: v for k, v in named.items() if key(name_of(k)) in names.known}
     overridden = {key(name_of(name)) for name in table.set}
@@ -204,6 +202,13 @@ def _both_signs(text: Any) -> list[Any]:
     return [text.translate(str.maketrans("±∓", signs)) for signs in ("+-", "-+")]
 
 
+def _with_unit(text: Any) -> Any:
+    """An eigenvalue with 0.3j and i0.3 written as 0.3i and i*0.3."""
+    if not isinstance(text, str):
+        return text
+    return re.sub(r"\bi\s*(?=\d*\.\d)", "i*", re.sub(r"(?<![A-Za-z_])j(?![A-Za-z_])", "i", text))
+
+
 def _with_printed(claim: Claim, printed: Any) -> Claim:
     kind, n = claim.kind, len(claim.model.states)
     cells: dict[tuple[int, int], Any] = {}
@@ -233,6 +238,8 @@ def _with_printed(claim: Claim, printed: Any) -> Claim:
         if kind == "eigenvalues":
             items = printed if isinstance(printed, list) else [printed]
             printed = [each for item in items for each in _both_signs(item)]
+            if claim.names.symbols.get("i") is sp.I and "j" not in claim.names.known:
+                printed = [_with_unit(item) for item in printed]
         cells = {(k, 0): item for k, item in enumerate(_by_state(printed, claim.names, "printed"))}
     elif printed is not None:
         for place, item in _states_in(printed, claim.names, "printed"):

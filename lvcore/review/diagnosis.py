@@ -207,7 +207,12 @@ def _trials(case: Case) -> Iterator[tuple[str | int, Node, bool, Callable[[Node]
     if claim.iff or claim.given or claim.only_if:
         yes, no = (estimate(c, arrays) for c in list(islice(question.stages(region), 2))[-1])
         if claim.iff:
-            yield "iff", claim.iff, True, lambda node: not np.any(np.where(at(node), no, yes))
+            yield (
+                "iff",
+                claim.iff,
+                True,
+                lambda node: np.any(at(node)) and not np.any(np.where(at(node), no, yes)),
+            )
         if claim.only_if:
             yield "only_if", claim.only_if, False, lambda node: np.any(yes)
         if claim.given and not np.any(yes):  # always false one way, and true the other

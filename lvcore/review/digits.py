@@ -7,9 +7,10 @@ import sympy as sp
 
 from lvcore.analysis.signs import holds, sign
 from lvcore.models.formula import compare
-from lvcore.models.tree import Node, tree
+from lvcore.models.tree import Node, combine, tree
 
 RELATIVE = sp.Rational(1, 10**6)
+MISSING = Node("missing")  # the part of a complex number that is not printed
 
 
 def value_of(printed: Decimal) -> sp.Rational:
@@ -47,22 +48,21 @@ def is_rounding_slip(printed: Decimal, true: sp.Expr) -> bool:
     return several and _within(true - value_of(printed), unit_of(printed) * 3 / 2)
 
 
-def complex_parts(node: Node) -> tuple[Decimal | None, Decimal | None] | None:
-    """The real and imaginary digits of a number such as ``-0.3 + 0.85*i``; None for a formula."""
-    parts: list[list[Decimal]] = [[], []]
+def complex_parts(node: Node) -> tuple[Node, Node] | None:
+    """The real and imaginary parts of ``a + b*i``, if one is a lone number."""
+    unit = Node("name", text="i")
+    parts: tuple[list[Node], list[Node]] = [], []
     for term in node.args if node.op == "add" else (node,):
         inner = term.args[0] if term.op == "neg" else term
         factors = list(inner.args) if inner.op == "mul" else [inner]
-        imaginary = Node("name", text="i") in factors
-        if imaginary:
-            factors.remove(Node("name", text="i"))
-        factors = factors or [Node("num", text="1")]
-        number = (Node("mul", tuple(factors)) if len(factors) != 1 else factors[0]).decimal
-        if number is None:
+        if imaginary := unit in factors:
+            factors.remove(unit)
+        size = combine("mul", factors or [Node("num", text="1")])
+        if "i" in size.names:
             return None
-        parts[imaginary].append(number.copy_negate() if term.op == "neg" else number)
-    real, imag = parts
-    return None if len(real) > 1 or len(imag) > 1 else ((*real, None)[0], (*imag, None)[0])
+        parts[imaginary].append(Node("neg", (size,)) if term.op == "neg" else size)
+    real, imag = (combine("add", terms) if terms else MISSING for terms in parts)
+    return (real, imag) if real.decimal is not None or imag.decimal is not None else None
 
 
 def approximate(number: sp.Expr, digits: int = 6) -> Node:

@@ -12,7 +12,7 @@ from lvcore.models.tree import Node, tree
 from lvcore.review import markdown
 from lvcore.review.checks import Case
 from lvcore.review.claims import Claim
-from lvcore.review.digits import agreement, approximate, is_rounding_slip, shown
+from lvcore.review.digits import agreement, approximate, is_rounding_slip, shown, unit_of
 from lvcore.review.judge import Entry
 from lvcore.review.markdown import Row
 from lvcore.review.schema import FORMAT
@@ -229,7 +229,9 @@ def detailed(finding: Finding, case: Case) -> Finding:
             and all(is_rounding_slip(*p) for p in missed)
         ):
             notes.insert(0, "it is a rounding slip of one unit in the last place")
-        if question.explain and (
+        if outcome.converse and scope.quantified & set((scope.region & question.domain).unknowns):
+            rows, correction = (), _sentence(f"at the witness {question.true}, throughout")
+        elif question.explain and (
             not wrong or scope.claim.kind == "fate" or wrong[0][0].derived is None
         ):
             correction = _sentence(question.explain(witness))
@@ -237,7 +239,12 @@ def detailed(finding: Finding, case: Case) -> Finding:
             shown_rows = rows if scope.claim.kind == "equilibrium" else [row for row, _ in wrong]
             correction = "; ".join(f"{row.label} = {row.derived}" for row in shown_rows)
     elif ways := [_HOW[way] for way in _HOW if way in {agreement(*pair) for pair in numbers}]:
-        notes.insert(0, f"the printed digits are {' or '.join(ways)}")
+        whole = [(p, v) for p, v in numbers if unit_of(p) == 1 and agreement(p, v) == "rounded"]
+        example = f" ({whole[0][0]} stands for {approximate(whole[0][1])})" if whole else ""
+        notes.insert(0, f"the printed digits are {' or '.join(ways)}{example}")
+    if refuted and not correction:
+        truth = question.true if outcome.converse else question.false
+        correction = _sentence(f"at the witness {truth}" if witness else truth)
     if outcome.witness:
         fixed = {s: v.subs(witness) for s, v in scope.values.items() if s not in scope.claim.values}
         witness |= fixed

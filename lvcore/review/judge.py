@@ -1,8 +1,8 @@
 """From a question about the parameters to a verdict."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import chain
 
@@ -12,6 +12,7 @@ from sympy.logic.boolalg import Boolean
 from lvcore.analysis.decide import Region, Witness
 from lvcore.analysis.signs import defined, equal, holds, interior, negated
 from lvcore.errors import Undecided
+from lvcore.models.formula import substitute
 from lvcore.models.tree import Node
 from lvcore.review.digits import agreement
 from lvcore.review.scope import Scope
@@ -110,12 +111,50 @@ def decide(scope: Scope, question: Question) -> Outcome:
     with suppress(Undecided):
         if region.find() is None:
             return Outcome("undecided", reason="no values satisfy the assumptions and hypotheses")
+        if claim.iff and necessary[0].has(sp.Eq) and region.unknowns and parts[0][0].find() is None:
+            return Outcome(
+                "undecided", reason="no values in the range satisfy the printed equation"
+            )
     outcomes = []
     for part, wanted in parts:
-        outcomes.append(_settle(part, question, wanted))
+        names = [s for s in part.unknowns if s in scope.quantified and not wanted]
+        outcomes.append(
+            _settle(*(_for_all(part, question, names) if names else (part, question)), wanted)
+        )
         if outcomes[-1].verdict == "refuted":
             return outcomes[-1]
     return next((each for each in outcomes if each.verdict == "undecided"), outcomes[0])
+
+
+def _for_all(region: Region, question: Question, names: list[sp.Symbol]) -> tuple[Region, Question]:
+    """The question whether a statement holds at every state, start or time, given the parameters.
+
+    One of those where it fails shows that it does not. To show that it does takes a proof.
+    """
+    parts = sp.And.make_args(region.condition)
+    own = sp.And(*(part for part in parts if part.has(*names)))
+    rest = sp.And(*(part for part in parts if not part.has(*names)))
+    numbers = [sp.Rational(number) for number in "1 2 1/2 0 3".split()]
+    points = [
+        {name: numbers[(first + step * k) % 5] for k, name in enumerate(names)}
+        for first in range(5)
+        for step in range(3)
+    ]
+
+    def stages(_: Region) -> Iterator[tuple[Boolean, Boolean]]:
+        for surely, surely_not in question.stages(region):
+            somewhere = sp.Or(*(substitute(own & surely_not, point) for point in points))
+            yield sp.false if surely.has(*names) else surely, somewhere
+
+    def judge(witness: Witness) -> bool | None:
+        values = outer.complete(witness)
+        always = Region(substitute(own, values)).always
+        return any(always(substitute(s, values)) for s, _ in question.stages(region)) or None
+
+    outer = replace(
+        region, condition=rest, symbols=tuple(s for s in region.symbols if s not in names)
+    )
+    return outer, replace(question, stages=stages, judge=judge, needs_judge=False, entries=())
 
 
 def _settle(region: Region, question: Question, wanted: bool) -> Outcome:

@@ -10,19 +10,21 @@ from dataclasses import dataclass
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.equilibria import on_face
 from lvcore.analysis.model import Equilibrium, equilibria
 from lvcore.analysis.signs import holds, is_zero, positive
-from lvcore.analysis.stability import Spectrum
+from lvcore.analysis.stability import Linearisation, Spectrum
 from lvcore.errors import InputError, Undecided
 from lvcore.models.formula import substitute
 from lvcore.models.system import Array, System
 from lvcore.solvers import kernel
-from lvcore.solvers.simulate import advance, field, initial_state, logged
+from lvcore.solvers.simulate import initial_state, logged
+from lvcore.solvers.survey import Survey
 
 _DOUBLINGS = 45
-_TAYLOR_STEPS, _SCIPY_STEPS = 2_000_000, 25_000
+BUDGET = 3_000_000  # the work of one run, in Taylor steps
 _CYCLES = 12  # swings needed in the last half of a run before it counts as periodic
 
 
@@ -46,22 +48,22 @@ class Fate:
 Answer = Callable[[list[Fate]], bool | None]
 
 
-def long_run(system: System, start: Sequence[sp.Expr], answer: Answer) -> list[Fate]:
+def long_run(system: System, start: Sequence[sp.Expr], answer: Answer, budget: int) -> list[Fate]:
     """Fates that give a steady answer to a question, and the same one from a start nearby."""
     if all(map(is_zero, substitute(system.rates, dict(zip(system.states, start))))):
         return [Fate.at(value) for value in start]
     state = initial_state(system, list(start))
     nudge = 1e-9 * np.cos(np.arange(1, len(state) + 1))
     nearby = np.where(logged(system), state + nudge, state * (1 + nudge))
-    fates, again = (_Run(system, each).until(answer) for each in (state, nearby))
+    fates, again = (_Run(system, each, budget).until(answer) for each in (state, nearby))
     if answer(fates) != answer(again):
         raise Undecided("the start lies on the boundary between two different long runs")
     return fates
 
 
 class _Run:
-    def __init__(self, system: System, state: Array) -> None:
-        self.system, self.logs, self.state = system, logged(system), state.copy()
+    def __init__(self, system: System, state: Array, budget: int) -> None:
+        self.system, self.logs, self.survey = system, logged(system), Survey(system, state, budget)
         self.live = [k for k, value in enumerate(state) if np.isfinite(value)]
         self.t, self.u = np.zeros(1), state[None].copy()
         self.points: list[tuple[Equilibrium, Array]] = []
@@ -77,26 +79,24 @@ class _Run:
 
     def until(self, answer: Answer) -> list[Fate]:
         with np.errstate(all="ignore"):
-            rates = np.abs(field(self.system, np.empty(0))(self.state))[self.live]
-        budget = _TAYLOR_STEPS if self.system.lotka_volterra else _SCIPY_STEPS
-        span, samples, before = 1 / max(rates.max(), 1e-6), 512, None
+            rates = np.abs(self.survey.field(self.u[0]))[self.live]
+        span, samples, before = 1 / max(rates.max(), 0.1), 512, None
         for _ in range(_DOUBLINGS):
             times = np.linspace(self.t[-1], self.t[-1] + span, samples + 1)
-            out = np.empty((len(times), len(self.state)))
-            status, _, steps, done = advance(
-                self.system, np.empty(0), self.state, times, out, 1e-11, budget
-            )
-            self.t, self.u = np.append(self.t, times[1:done]), np.vstack([self.u, out[1:done]])
-            span, samples, budget = self.t[-1], min(max(512, 16 * steps), 2**18), budget - steps
+            status, out = self.survey.advance(times)
+            self.t, self.u = np.append(self.t, times[1 : len(out)]), np.vstack([self.u, out[1:]])
+            span, samples = self.t[-1], min(max(512, 16 * self.survey.steps), 2**18)
             with np.errstate(all="ignore"):
                 fates = self.settled() or self.trends()
                 if status == kernel.BLOW_UP:
-                    huge = np.abs(self.plain(self.state)) > self.large
+                    if self.plain(self.survey.state).min() < -self.large:
+                        raise Undecided("the solution turns negative and diverges")
+                    huge = self.plain(self.survey.state) > self.large
                     fates = [Fate("unbounded", None, True) if h else f for h, f in zip(huge, fates)]
             now = answer(fates)
             if now is not None and (now == before or status == kernel.BLOW_UP):
                 return fates
-            if status != kernel.DONE or budget <= 0:
+            if status != kernel.DONE:
                 break
             before = now
         raise Undecided(f"the long run was not yet steady at t = {self.t[-1]:.3g}")
@@ -118,15 +118,14 @@ class _Run:
             if (np.abs(late - x) <= 1e-7 * np.where(x != 0, np.abs(x), least)).all():
                 leaving = [self.windows(k) for k in self.live if x[k] == 0 and self.logs[k]]
                 near = point.linearisation
-                inside = Spectrum.of(near.matrix.extract(self.live, self.live))
-                repels = holds(inside.conditions("unstable")[0], near.where)
+                repels = holds(self.repels(near), near.where)
                 if not repels and all(w[2].max() < w[1].max() - 0.05 for w in leaving):
                     return [Fate.at(value) for value in point.point]
         return None
 
     def trends(self) -> list[Fate]:
         """Fates from the last three doublings. One restless species leaves the others open."""
-        n = len(self.state)
+        n = len(self.logs)
         fates = [self.trend(k) if k in self.live else Fate.at(sp.S.Zero) for k in range(n)]
         restless = [k for k in self.live if fates[k] == Fate()]
         if not restless and self.possible(fates):
@@ -162,10 +161,24 @@ class _Run:
             )
             drifts = abs(second) > 1e-6 * swing and 1.5 < second / first < 2.7
             if not drifts and max(abs(late), abs(lows[2] - lows[1])) < 0.02 * swing:
-                return Fate("persists", None, True)
+                return Fate("persists", None, not self.may_spiral_in())
             if late < 0 < lows[2] - lows[1] and early < 0 < lows[1] - lows[0]:
                 return Fate("persists")
         return Fate()
+
+    def may_spiral_in(self) -> bool:
+        """Whether the swings surround a point that may attract them too slowly to be seen."""
+        late = self.plain(self.u[self.t >= self.t[-1] / 2])
+        for point, x in self.points:
+            if ((x == 0) | ((late.min(axis=0) <= x) & (x <= late.max(axis=0)))).all():
+                near = point.linearisation
+                if not holds(self.repels(near) | near.in_face()[1], near.where):
+                    return True
+        return False
+
+    def repels(self, near: Linearisation) -> Boolean:
+        """Where something grows away from a point, among the species that are in the run."""
+        return Spectrum.of(near.matrix.extract(self.live, self.live)).conditions("unstable")[0]
 
     def keeps_returning(self, k: int) -> bool:
         """It comes back to one height at ever longer intervals, as near a heteroclinic cycle."""

@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 
 import numpy as np
 import sympy as sp
@@ -22,6 +22,7 @@ from lvcore.models.tree import Node
 from lvcore.review.claims import Claim
 
 Claims = Mapping[str, Claim]
+_FROM_A_START = ("solution", "series", "trajectory", "fate")
 
 
 @lru_cache(maxsize=256)
@@ -135,7 +136,9 @@ class Scope:
         printed, present = self.as_printed(source, coordinates), species_in(coordinates)
         if premise := self.premises.get("equilibrium"):
             return _Asserted(self.as_printed(premise, premise.printed), present, self.system)
-        if not undefined(sp.Tuple(*printed)) and all(map(is_zero, self.residuals(printed))):
+        signs = known_signs(self.system.assumptions)
+        solves = partial(is_zero, positive=[s for s, op in signs.items() if op == ">"])
+        if not undefined(sp.Tuple(*printed)) and all(map(solves, self.residuals(printed))):
             return Equilibrium(printed, present, self.system)
         unnamed = sp.Tuple(*printed).has(*self.system.states)
         try:
@@ -202,6 +205,19 @@ class Scope:
                 self.note(f"the point is {never}, and is judged all the same")
                 return self.everywhere & defined(sp.Tuple(*self.point.point), real=True)
         return feasible
+
+    @cached_property
+    def quantified(self) -> set[sp.Symbol]:
+        """The states, starts and times that the claim is about all of, for given parameters."""
+        claim = self.claim
+        names = (
+            sp.Tuple(*self.start).free_symbols | {sp.Symbol("t")}
+            if claim.kind in _FROM_A_START
+            else set()
+        )
+        names |= set() if self.point else set(self.system.states)
+        conditions = sp.Tuple(*(self.value(node) for node in (claim.iff, claim.only_if) if node))
+        return names - set(self.system.parameters) - conditions.free_symbols
 
     @cached_property
     def positives(self) -> list[sp.Symbol]:

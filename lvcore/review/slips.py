@@ -204,7 +204,7 @@ def solved(
         if site.whole and actual and near(should, -actual):
             yield site.sign()
         elif site.whole and actual:
-            if found := monomial(should / actual):
+            if not near(should, actual) and (found := monomial(should / actual)):
                 ratio, product = found
                 number = product == 1 and 1 in (ratio.numerator, ratio.denominator) and ratio > 0
                 if (number and max(ratio, 1 / ratio) <= 10) or (
