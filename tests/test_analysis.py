@@ -1,3 +1,8 @@
+import os
+import subprocess
+import sys
+from functools import partial
+
 import numpy as np
 import pytest
 import sympy as sp
@@ -76,6 +81,17 @@ def test_a_region_is_searched_exactly():
         compare(p, ">", sp.Rational("0.1234567")) & compare(p, "<", sp.Rational("0.1234568"))
     )
     assert 0.1234567 < thin.find()[p] < 0.1234568
+
+
+def test_z3_is_asked_the_same_question_under_any_hash_seed():
+    program = (
+        "import lvcore; from lvcore.analysis import smt;"
+        "print(smt._Script(lvcore.load('farhan2020').models['main'].assumptions, False))"
+    )
+    run = partial(subprocess.check_output, [sys.executable, "-c", program])
+    assert run(env=os.environ | {"PYTHONHASHSEED": "1"}) == run(
+        env=os.environ | {"PYTHONHASHSEED": "2"}
+    )
 
 
 def test_the_time_limit_stops_python_code():

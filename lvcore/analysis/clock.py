@@ -9,7 +9,6 @@ from contextvars import ContextVar
 
 from lvcore.errors import Undecided
 
-_LONGEST_QUERY = 8.0  # seconds that one call into z3 may take
 _deadline: ContextVar[float] = ContextVar("deadline", default=float("inf"))
 
 
@@ -19,7 +18,7 @@ class _Expired(BaseException):
 
 def seconds_left() -> float:
     """How long a call that cannot be interrupted from outside may take."""
-    return max(min(_deadline.get() - time.monotonic(), _LONGEST_QUERY), 0.01)
+    return max(_deadline.get() - time.monotonic(), 0.01)
 
 
 @contextmanager

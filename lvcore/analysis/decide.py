@@ -26,6 +26,7 @@ _ROUNDS = [
     (1200, "1/10 1/5 1/2 1 2 3 5 10"),
     (2000, "1/1000 1/100 1/20 1/10 1/3 1 3/2 4 10 30 100 1000"),
 ]
+_LARGE = 10_000  # operations in a condition
 _VALUES = [sp.Rational(value) for _, values in _ROUNDS for value in values.split()]
 _FLOATS = np.array(_VALUES, dtype=float)
 _ARRAY_OPERATIONS: dict[Any, Any] = {
@@ -166,29 +167,34 @@ def _solve(region: Region) -> Witness | None:
     forms = [substitute(region.condition, dict(region.where))]
     if region.ties and forms[0] != region.condition:
         forms.insert(0, sp.And(region.condition, *(compare(tie, "=") for tie in region.ties)))
-    for form in forms:
-        with suppress(Undecided):
-            if smt.solve(form, 0, opaque=True) is None:
-                return None
     reason = "the only counterexamples that z3 offered did not pass the exact check"
     answered = set()
-    for effort in range(len(smt.RESOURCE_LIMITS)):
-        for form in (form for form in forms if form not in answered):
-            try:
-                found = smt.solve(form, effort)
-            except Undecided as error:
-                reason = str(error)
-                continue
-            if found is None:
+    tries = [(effort, form) for effort in range(len(smt.LIMITS)) for form in forms]
+    tries.sort(key=lambda pair: _size(pair[1]) > _LARGE)  # merely writing one out can take long
+    for effort, form in (pair for pair in tries if pair[1] not in answered):
+        with suppress(Undecided):
+            if not effort and smt.solve(form, 0, opaque=True) is None:
                 return None
-            answered.add(form)
-            with suppress(Undecided):
-                inside = smt.solve(interior(form), 0) if interior(form) != form else None
-                for values in filter(None, (inside, found)):
-                    witness = {s: values.get(s, sp.S.One) for s in region.unknowns}
-                    if region.contains(witness := _simplest(witness, region)):
-                        return witness
+        try:
+            found = smt.solve(form, effort)
+        except Undecided as error:
+            reason = str(error)
+            continue
+        if found is None:
+            return None
+        answered.add(form)
+        with suppress(Undecided):
+            inside = smt.solve(interior(form), 0) if interior(form) != form else None
+            for values in filter(None, (inside, found)):
+                witness = {s: values.get(s, sp.S.One) for s in region.unknowns}
+                if region.contains(witness := _simplest(witness, region)):
+                    return witness
     raise Undecided(reason)
+
+
+@lru_cache(maxsize=65536)
+def _size(expr: sp.Basic) -> int:
+    return 1 + sum(map(_size, expr.args))
 
 
 def _simplest(witness: Witness, region: Region) -> Witness:

@@ -16,7 +16,7 @@ from lvcore.analysis.equilibria import Point, Present, cleared, face_equations, 
 from lvcore.analysis.signs import defined, holds, positive
 from lvcore.analysis.stability import Linearisation
 from lvcore.errors import Undecided
-from lvcore.models.formula import compare, substitute
+from lvcore.models.formula import compare, conjuncts, substitute
 from lvcore.models.system import System
 
 
@@ -75,9 +75,7 @@ class Equilibrium:
             return (self.region & self.feasibility).find() is not None
         region = Region(self.system.assumptions & defined(sp.Tuple(*self.point)))
         conditions = [as_inequality(self.point[k], region) for k in self.present]
-        condition = needed(
-            [*sp.And.make_args(defined(sp.Tuple(*self.point), True)), *conditions], region
-        )
+        condition = needed([*conjuncts(defined(sp.Tuple(*self.point), True)), *conditions], region)
         return bool(condition) if condition in (sp.true, sp.false) else condition
 
     @cached_property

@@ -14,10 +14,11 @@ from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.clock import seconds_left
 from lvcore.errors import Undecided
-from lvcore.models.formula import compare
+from lvcore.models.formula import compare, conjuncts
 
-#: z3 counts its own work, so these bounds give the same answers on a fast or a loaded machine.
-RESOURCE_LIMITS = (300_000, 6_000_000)
+#: A brief try and a long one. z3 counts its own work, which gives the same answers on a fast or a
+#: loaded machine. The seconds are a backstop, for the few steps that it does not count.
+LIMITS = ((300_000, 2.0), (6_000_000, 8.0))
 _FACTORING = 200  # the most terms in a polynomial that is worth factoring
 
 
@@ -47,7 +48,7 @@ def _factored(poly: Any) -> tuple[Any, list[tuple[Any, int]]]:
 def known_signs(condition: Boolean) -> dict[sp.Symbol, str]:
     """The symbols that a condition compares with zero outright, with the comparison."""
     signs: dict[sp.Symbol, str] = {}
-    for part in sp.And.make_args(condition):
+    for part in conjuncts(condition):
         if isinstance(part, sp.Rel) and part.rel_op not in ("==", "!="):
             part = part.reversed if part.rhs.is_Symbol else part
             if part.lhs.is_Symbol and part.rhs == 0 and len(signs.get(part.lhs, "..")) > 1:
@@ -170,7 +171,8 @@ def solve(
         context = z3.Context()
         order = {"shuffle_vars": True, "seed": shuffle} if shuffle else {}
         solver = z3.With("qfnra-nlsat", ctx=context, **order).solver()
-        solver.set(rlimit=RESOURCE_LIMITS[effort], timeout=math.ceil(1000 * seconds_left()))
+        work, seconds = LIMITS[effort]
+        solver.set(rlimit=work, timeout=math.ceil(1000 * min(seconds, seconds_left())))
         solver.from_string(str(script))
         answer = solver.check()
         if answer == z3.unsat:

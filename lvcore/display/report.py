@@ -11,6 +11,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 from lvcore import __version__
 from lvcore.display import tables
 from lvcore.files import printable
+from lvcore.models.formula import conjuncts
 from lvcore.review import markdown
 from lvcore.review.markdown import text
 from lvcore.review.paper import Paper
@@ -49,7 +50,7 @@ def _assumptions(paper: Paper) -> list[str]:
         blocks += ([f"**Model {text(name)}**"] if len(paper.models) > 1 else []) + [
             model._repr_markdown_()
         ]
-        conditions = sorted(sp.And.make_args(model.assumptions), key=str)
+        conditions = sorted(conjuncts(model.assumptions), key=str)
         assumed = ", ".join(tables.formula(c) for c in conditions if c is not sp.true)
         blocks.append(f"Assumed: {assumed or 'nothing about the parameters'}.")
     for name, values in paper.file.values.items():

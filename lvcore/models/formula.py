@@ -30,6 +30,11 @@ def compare(left: sp.Expr, op: str, right: sp.Expr = sp.S.Zero) -> Boolean:
     return sp.Rel(left, right, "==" if op == "=" else op, evaluate=bool(rational))
 
 
+def conjuncts(condition: Boolean) -> tuple[Boolean, ...]:
+    """The parts of an ``and``, in the same order on every run (SymPy's own set has none)."""
+    return condition.args if isinstance(condition, sp.And) else (condition,)
+
+
 def _bits(expr: sp.Expr) -> int:
     return sum(max(abs(n.p), n.q).bit_length() - 1 for n in expr.atoms(sp.Rational))
 

@@ -14,7 +14,7 @@ from sympy.logic.boolalg import Boolean
 
 from lvcore.errors import InputError, located, quoted, unknown
 from lvcore.models.community import checked_arrays, read_community, state_names
-from lvcore.models.formula import Names, Values, exact, substitute, undefined
+from lvcore.models.formula import Names, Values, conjuncts, exact, substitute, undefined
 from lvcore.models.parser import name_of
 from lvcore.models.tokens import is_latex, key, normalise
 from lvcore.models.tree import tree
@@ -171,7 +171,7 @@ class System:
         values = {symbol: values[symbol] for symbol in self.parameters if symbol in values}
         if not values:
             return self
-        for condition in sp.And.make_args(self.assumptions):
+        for condition in conjuncts(self.assumptions):
             if substitute(condition, values) is sp.false:
                 used = [f"{s} = {v}" for s, v in values.items() if condition.has(s)]
                 raise InputError(f"{', '.join(used)} breaks the assumption {tree(condition)}")

@@ -15,7 +15,7 @@ from lvcore.analysis.model import as_inequality
 from lvcore.analysis.signs import defined, holds, negated, positive
 from lvcore.analysis.stability import WORDS, Linearisation, Spectrum
 from lvcore.errors import InputError, Undecided
-from lvcore.models.formula import compare, substitute
+from lvcore.models.formula import compare, conjuncts, substitute
 from lvcore.models.tree import Node, tree
 from lvcore.review.digits import MISSING, RELATIVE, agreement, approximate, complex_parts, shown
 from lvcore.review.judge import Entry, Question, comparison, entry, exactly, first_answer, same
@@ -185,9 +185,9 @@ def stability(scope: Scope) -> Question:
         unconditional = point.region & point.feasibility
         if unconditional.always(sp.false):
             return f"at the witness {text}"
-        sink = needed(sp.And.make_args(spectrum.conditions(WORDS[0])[0]), unconditional)
+        sink = needed(conjuncts(spectrum.conditions(WORDS[0])[0]), unconditional)
         if sp.count_ops(plain := scope.resolved(sink)) < 60 and plain != sink:
-            parts = [as_inequality(p.lhs, unconditional) for p in sp.And.make_args(plain)]
+            parts = [as_inequality(p.lhs, unconditional) for p in conjuncts(plain)]
             sink = min(sp.And(*parts), sink, key=lambda form: sp.count_ops(form) > 14)
         rule = {sp.true: "always", sp.false: "never"}.get(sink, "")
         if rule == "never" and word != WORDS[0]:

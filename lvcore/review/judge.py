@@ -12,7 +12,7 @@ from sympy.logic.boolalg import Boolean
 from lvcore.analysis.decide import Region, Witness
 from lvcore.analysis.signs import defined, equal, holds, interior, negated
 from lvcore.errors import Undecided
-from lvcore.models.formula import substitute
+from lvcore.models.formula import conjuncts, substitute
 from lvcore.models.tree import Node
 from lvcore.review.digits import agreement
 from lvcore.review.scope import Scope
@@ -131,7 +131,7 @@ def _for_all(region: Region, question: Question, names: list[sp.Symbol]) -> tupl
 
     One of those where it fails shows that it does not. To show that it does takes a proof.
     """
-    parts = sp.And.make_args(region.condition)
+    parts = conjuncts(region.condition)
     own = sp.And(*(part for part in parts if part.has(*names)))
     rest = sp.And(*(part for part in parts if not part.has(*names)))
     numbers = [sp.Rational(number) for number in "1 2 1/2 0 3".split()]

@@ -16,7 +16,7 @@ from lvcore.analysis.signs import defined, is_zero, positive
 from lvcore.analysis.smt import known_signs
 from lvcore.analysis.stability import Spectrum
 from lvcore.errors import InputError, Undecided
-from lvcore.models.formula import compare, substitute, undefined
+from lvcore.models.formula import compare, conjuncts, substitute, undefined
 from lvcore.models.system import System
 from lvcore.models.tree import Node
 from lvcore.review.claims import Claim
@@ -65,7 +65,7 @@ class Scope:
         """An equation among the hypotheses fixes one parameter, which may change the equilibria."""
         claim = self.claim
         given = claim.names.build(claim.given) if claim.given else sp.true
-        for part in sp.And.make_args(claim.model.assumptions & given):
+        for part in conjuncts(claim.model.assumptions & given):
             if isinstance(part, sp.Eq) and not part.has(*claim.model.states):
                 gap = substitute(part.lhs - part.rhs, self.values)
                 for symbol in sorted(gap.free_symbols, key=str):
