@@ -3,9 +3,11 @@
 import shutil
 import sys
 import tempfile
+from html import escape
 from importlib.metadata import distribution
 from pathlib import Path
 
+import nbformat
 from sphinx.cmd.build import build_main
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -50,6 +52,16 @@ def contents(caption: str, pages: list[str]) -> str:
     )
 
 
+def with_alt_text(path: Path) -> None:
+    """MyST-NB ignores the alternative text of an image output, so give it the image as HTML."""
+    notebook = nbformat.read(path, 4)
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        if picture := output.get("data", {}).pop("image/png", None):
+            alt = escape(output.metadata["image/png"]["alt"])
+            output.data["text/html"] = f'<img alt="{alt}" src="data:image/png;base64,{picture}">'
+    nbformat.write(notebook, path)
+
+
 def build(target: Path) -> int:
     """Build the site. Any warning, a broken link included, makes the status non-zero."""
     with tempfile.TemporaryDirectory() as folder:
@@ -58,6 +70,8 @@ def build(target: Path) -> int:
             shutil.copytree(
                 ROOT / name, source / name, ignore=shutil.ignore_patterns(".*", "*.py", "report.*")
             )
+        for path in source.glob("notebooks/*.ipynb"):
+            with_alt_text(path)
         notebooks = [f"notebooks/{path.stem}" for path in sorted(source.glob("notebooks/*.ipynb"))]
         navigation = contents("Notebooks", notebooks) + contents(
             "Manual", [f"docs/{p}" for p in PAGES]

@@ -35,8 +35,8 @@ def browser():
 
 @pytest.fixture
 def lab(tmp_path):
-    """The address of a JupyterLab server on a copy of the first paper's notebook."""
-    shutil.copy(NOTEBOOKS[1], tmp_path / "copy.ipynb")
+    """The address of a JupyterLab server on a copy of Farhan's notebook."""
+    shutil.copy(NOTEBOOKS[2], tmp_path / "copy.ipynb")
     options = ["--no-browser", "--ip=127.0.0.1", "--port=0", "--LabApp.expose_app_in_browser=True"]
     options += [
         "--LabApp.news_url=None",
@@ -76,6 +76,8 @@ def test_a_slider_in_jupyterlab_changes_the_plot(browser, lab):
         "old => document.querySelector('img.widget-image').src !== old", arg=before[0]
     )
     assert picture.screenshot() != before[1]
+    readouts = page.locator(".widget-readout").all_inner_texts()
+    assert readouts[0] == "3.01" and readouts[12:15] == ["0.0400", "2.90", "0.00100"]  # not snapped
     assert "feasible equilibrium" in page.locator(".widget-html-content").last.inner_text()
 
 
@@ -109,9 +111,9 @@ def test_the_site_is_typeset_searchable_and_has_no_broken_link(browser, tmp_path
                 assert not link.fragment or f'id="{unquote(link.fragment)}"' in target.read_text(
                     "utf-8"
                 )
+    assert not failed
     page.goto((tmp_path / "search.html").as_uri() + "?q=homotopy")
     page.locator("ul.search a[href*='05_bakare2016_ham']").first.wait_for()
-    assert not failed
 
 
 @pytest.mark.parametrize("key", KEYS)
@@ -122,7 +124,7 @@ def test_the_report_needs_no_network_and_prints_whole(browser, tmp_path, key):
     page.on("request", lambda request: asked.append(request.url))
     page.goto((tmp_path / "report.html").as_uri())
     page.emulate_media(media="print")
-    assert len(asked) == 1 and page.locator("math").first.bounding_box()["height"] > 10
+    assert len(asked) == 1 and page.locator("math").first.bounding_box()["width"] > 10
     assert page.evaluate(OVERFLOWING, "html, blockquote") == []
     assert page.evaluate(
         "[...document.querySelectorAll('blockquote')].every(e => e.checkVisibility())"

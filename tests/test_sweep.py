@@ -52,6 +52,12 @@ def test_a_failed_or_stiff_run_spoils_no_other():
     assert runs.x[runs.ok, -1] == pytest.approx(1)
 
 
+@pytest.mark.parametrize("limit", [50, 30_000])
+def test_a_run_at_the_step_limit_is_marked(limit):
+    runs = sweep(MODEL, {"r": 1, "k": 0}, [[1, 1], [5, 1]], [0, 1e5], max_steps=limit)
+    assert runs.status.tolist() == ["ok", "step limit"] and 0 < runs.reached[1] < 1e5
+
+
 def test_memory_beyond_the_result_is_bounded():
     def extra(count):
         values = {"r": np.linspace(0.5, 3, count), "k": 0.3}

@@ -1,7 +1,9 @@
 """Sliders over any model, with a still picture for where no kernel runs."""
 
 import base64
+import math
 from collections.abc import Callable, Mapping, Sequence
+from decimal import Decimal
 from html import escape
 from itertools import combinations
 from typing import Any
@@ -95,13 +97,19 @@ class Panel:
 
 
 def slider(name: str, values: Sequence[float]) -> Any:
-    """A slider from zero to past the largest of some values, on their side of zero."""
+    """A slider from zero to past the largest of some values, on their side of zero.
+
+    The browser snaps a slider to its step and to seven decimals, so the step divides every value,
+    and a value that needs more decimals than that gets a box to type in.
+    """
     low, high = 3 * min(*values, 0), 3 * max(*values, 0)
     low, high = (low, high) if low < high else (0.0, 1.0)
-    step = 10 ** np.floor(np.log10((high - low) / 100))
-    return widgets.FloatSlider(
-        values[0], min=low, max=high, step=step, description=name, readout_format=".3g"
-    )
+    places = max(-int(Decimal(f"{value:.12g}").normalize().as_tuple().exponent) for value in values)
+    places = max(places, -math.floor(math.log10((high - low) / 100)))
+    if places > 7:
+        return widgets.FloatText(values[0], description=name)
+    ends = {"min": round(low, 7), "max": round(high, 7), "step": 10.0**-places}
+    return widgets.FloatSlider(values[0], description=name, readout_format=".3g", **ends)
 
 
 def explore(

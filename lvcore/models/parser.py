@@ -220,7 +220,7 @@ class _Parser:
                 )
             elif key(name) not in self.known and len(head) > 1 and head not in GREEK:
                 raise InputError(
-                    f"unknown function {quoted(name)}. Use exp, log or sqrt, or put * between factors."
+                    f"unknown function {quoted(name)}. Use exp, log, sqrt or a * sign."
                 )
             elif inside == ["0", ")"] or (inside[1:] == [")"] and inside[0] in self.states):
                 call = f"{name}({inside[0]})"

@@ -118,9 +118,8 @@ def decide(scope: Scope, question: Question) -> Outcome:
     outcomes = []
     for part, wanted in parts:
         names = [s for s in part.unknowns if s in scope.quantified and not wanted]
-        outcomes.append(
-            _settle(*(_for_all(part, question, names) if names else (part, question)), wanted)
-        )
+        region, asked = _for_all(part, question, names) if names else (part, question)
+        outcomes.append(_settle(region, asked, wanted))
         if outcomes[-1].verdict == "refuted":
             return outcomes[-1]
     return next((each for each in outcomes if each.verdict == "undecided"), outcomes[0])
@@ -134,7 +133,7 @@ def _for_all(region: Region, question: Question, names: list[sp.Symbol]) -> tupl
     parts = conjuncts(region.condition)
     own = sp.And(*(part for part in parts if part.has(*names)))
     rest = sp.And(*(part for part in parts if not part.has(*names)))
-    numbers = [sp.Rational(number) for number in "1 2 1/2 0 3".split()]
+    numbers = [sp.Rational(number) for number in ["1", "2", "1/2", "0", "3"]]
     points = [
         {name: numbers[(first + step * k) % 5] for k, name in enumerate(names)}
         for first in range(5)

@@ -46,7 +46,7 @@ class Survey:
     def _lsoda(self, times: Array, out: Array) -> bool:
         system, logs, calls = self.system, logged(self.system), count()
         if (name := ("survey", *self.live)) not in system.cache:
-            plain = {x: 0 for x in system.states}
+            plain = dict.fromkeys(system.states, 0)
             for k in self.live:
                 plain[system.states[k]] = sp.exp(system.states[k]) if logs[k] else system.states[k]
             rates = [(system.per_capita if logs[k] else system.rates)[k] for k in self.live]

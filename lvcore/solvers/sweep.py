@@ -69,7 +69,10 @@ def _chunk(
     if form := coefficients(model, parameters):
         budget = min(ROUND, limit or ROUND)
         report = kernel.integrate(*form, starts.copy(), times, out, tolerance, budget)
-    for k in np.flatnonzero(report[:, 0] > kernel.BLOW_UP):  # long, stiff or not Lotka-Volterra
+    spent = (report[:, 0] == kernel.OUT_OF_STEPS) & (limit is not None and limit <= ROUND)
+    for k in np.flatnonzero(
+        (report[:, 0] > kernel.BLOW_UP) & ~spent
+    ):  # long, stiff or not Lotka-Volterra
         report[k] = advance(model, parameters[k], starts[k].copy(), times, out[k], tolerance, limit)
     out[report[:, 0] != kernel.DONE] = np.nan
     return out, report
