@@ -80,14 +80,16 @@ def equilibria() -> Iterator[bool]:
 
 def sliders() -> Iterator[bool]:
     """From a slider's new value to the new picture and table, in the kernel."""
-    for key, name, start in (
-        ("farhan2020", "S", [0.2, 2.7, 0.1]),
-        ("kwaghkor2024", "fig1", [10, 15, 20]),
-        ("bakare2016", "table3", [4, 10, 20]),
+    example = str(HOME / "data" / "examples" / "manuscript.toml")
+    for key, paper, name, start in (
+        ("farhan2020", "farhan2020", "S", [0.2, 2.7, 0.1]),
+        ("kwaghkor2024", "kwaghkor2024", "fig1", [10, 15, 20]),
+        ("bakare2016", "bakare2016", "table3", [4, 10, 20]),
+        ("a Holling II model", example, "table1", [1, 1]),
     ):
-        paper = lvcore.load(key)
-        model = paper.models["main"]
-        panel = lvcore.explore(model, model.own(paper.values[name]), start)
+        loaded = lvcore.load(paper)
+        model = loaded.models["main"]
+        panel = lvcore.explore(model, model.own(loaded.values[name]), start)
         seconds = []
         for control in [panel.controls[str(p)] for p in model.parameters] * 2:
             began = time.perf_counter()

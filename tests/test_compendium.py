@@ -17,7 +17,7 @@ README = (ROOT / "README.md").read_text("utf-8")
 RESULTS = ROOT / "data" / "results"
 
 
-@pytest.mark.parametrize("key, claims", zip(KEYS, [44, 70, 46, 65]))
+@pytest.mark.parametrize("key, claims", list(zip(KEYS, [44, 70, 46, 65])))
 def test_every_claim_is_decided_saved_and_shown_in_a_notebook(findings, key, claims):
     found = findings(key)
     assert len(found) == claims and found.counts["undecided"] == 0

@@ -8,6 +8,7 @@ from markdown_it import MarkdownIt
 
 import lvcore
 from lvcore.display import explorer, report
+from lvcore.review.omissions import omissions
 
 HOSTILE = "<script>x</script> [a](http://b.c) ![d](e) **f** $g$ | `h` [red]\x1b[2J &amp;"
 
@@ -33,9 +34,15 @@ def test_the_report_has_every_claim_and_folds_what_follows(example):
 
 
 def test_the_report_names_the_equilibria_that_a_paper_omits():
-    omitted = dict(lvcore.load("rafique2015").omissions())
+    omitted = dict(omissions(lvcore.load("rafique2015")))
     assert [point.present for point in omitted["intraguild"]] == [(0, 1, 2)]
     assert [point.present for point in omitted["chain"]] == [(1, 2)] and omitted["lv"] == []
+
+
+def test_of_two_points_with_the_same_species_only_the_unlisted_one_is_omitted(paper_file):
+    model = '[models.main]\nequations = ["x\' = x*(x - A)*(K - x)"]\nassume = []'
+    paper = lvcore.load(paper_file('kind = "equilibrium"\nprinted = ["K"]', model=model))
+    assert [str(point.point[0]) for point in dict(omissions(paper))["main"]] == ["0", "A"]
 
 
 def test_a_strangers_text_stays_text(paper_file, tmp_path):

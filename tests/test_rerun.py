@@ -38,9 +38,7 @@ def test_every_notebook_follows_other_values_and_no_verdict_moves(tmp_path):
 
 
 def test_singular_and_infeasible_values_are_explained(tmp_path):
-    shown = rerun(
-        tmp_path, "01", "02", "04", "06", c1=1, m=1.6, c=0.3, f=1, alpha12=-0.001, alpha21=-0.0014
-    )
+    shown = rerun(tmp_path, "01", "04", c1=1, alpha12=-0.001, alpha21=-0.0014)
     assert "There is no E7" in shown["04"]
     assert "not feasible has a negative coordinate" in shown["01"]
 

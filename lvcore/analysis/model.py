@@ -6,9 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import sympy as sp
-from numpy.typing import NDArray
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.decide import Region, needed
@@ -108,12 +106,6 @@ class Equilibrium:
     def jacobian(self) -> sp.Matrix:
         """The Jacobian at the point, written out."""
         return substitute(self.linearisation.matrix, self.coordinates).applyfunc(sp.factor)
-
-    @property
-    def eigenvalues(self) -> NDArray[np.complex128]:
-        """The eigenvalues in floating point, for display. They never decide stability."""
-        matrix = substitute(self.linearisation.matrix, self.coordinates)
-        return np.sort_complex(np.linalg.eigvals(np.array(matrix, dtype=float)))
 
 
 def as_inequality(quantity: sp.Expr, region: Region) -> Boolean:

@@ -12,8 +12,10 @@ from lvcore import __version__
 from lvcore.display import tables
 from lvcore.files import printable
 from lvcore.models.formula import conjuncts
+from lvcore.models.tree import Node
 from lvcore.review import markdown
 from lvcore.review.markdown import text
+from lvcore.review.omissions import omissions
 from lvcore.review.paper import Paper
 
 _MOST_OMITTED = 12
@@ -53,6 +55,8 @@ def _assumptions(paper: Paper) -> list[str]:
         conditions = sorted(conjuncts(model.assumptions), key=str)
         assumed = ", ".join(tables.formula(c) for c in conditions if c is not sp.true)
         blocks.append(f"Assumed: {assumed or 'nothing about the parameters'}.")
+        lets = model.names.lets.items()
+        blocks += [markdown.math(Node("=", (Node("name", text=n), node))) for n, node in lets]
     for name, values in paper.file.values.items():
         numbers = ", ".join(f"{k} = {v}" for k, v in values.items())
         blocks.append(f"Values **{text(name)}**: {text(numbers)}.")
@@ -61,7 +65,7 @@ def _assumptions(paper: Paper) -> list[str]:
 
 def _omissions(paper: Paper) -> list[str]:
     blocks = []
-    for name, left in paper.omissions():
+    for name, left in omissions(paper):
         of = f" of model {text(name)}" if len(paper.models) > 1 else ""
         if isinstance(left, str):
             blocks.append(f"The equilibria{of} could not all be listed: {text(left)}.")

@@ -14,7 +14,7 @@ from lvcore.review.findings import Finding, Findings
 from lvcore.review.markdown import math, table, text
 
 #: The sections of refuted claims, and whether each holds the paper's conclusions.
-SECTIONS = {"Conclusions that fail": True, "Other root errors": False}
+SECTIONS = {"Conclusions that fail": True, "Root errors": False}
 
 
 def formula(expr: Any) -> str:

@@ -48,10 +48,10 @@ class Case:
     question: Question | None = None
 
 
-def attempt(work: Callable[[], object], seconds: float | None = None) -> str:
+def attempt(work: Callable[[], object]) -> str:
     """Run some work within the time limit. Returns why it stopped short, or "" if it did not."""
     try:
-        with time_limit(seconds or SECONDS):
+        with time_limit(SECONDS):
             work()
     except (Undecided, InputError) as error:
         return str(error)

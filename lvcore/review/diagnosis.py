@@ -68,14 +68,9 @@ def _settings(
     """Prime values for the symbols: first with the coordinates tied to the parameters, then free,
     against each form in which a Jacobian is usually written."""
     states, point = scope.system.states, scope.point
-    options = [(scope, True)] + (
-        [
-            (scope, False),
-            (Scope(scope.claim, scope.claims, reduced=False), False),
-        ]
-        if point
-        else []
-    )
+    options = [(scope, True)]
+    if point:
+        options += [(scope, False), (Scope(scope.claim, scope.claims, reduced=False), False)]
     for setting, tied in options:
         free = [s for s in map(sp.Symbol, _symbols(scope)) if s not in scope.values]
         fixed = {

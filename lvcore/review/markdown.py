@@ -14,7 +14,7 @@ from lvcore.models.tree import Node
 #: A sign and a word, so that no verdict depends on colour.
 BADGES = {"confirmed": "✓\xa0confirmed", "refuted": "✗\xa0refuted", "undecided": "?\xa0undecided"}
 _WIDEST = 60  # letters across a line of matrices
-_MOST_ROWS = 12
+_MOST_ROWS = 40
 
 
 class Row(NamedTuple):

@@ -19,11 +19,37 @@ from lvcore.review.checks import holds_given
 from lvcore.review.digits import agreement, approximate, unit_of, value_of
 from lvcore.review.judge import Entry
 from lvcore.review.scope import Scope, species_in
-from lvcore.review.slips import mistypings
 from lvcore.solvers.simulate import simulate
 
 CHANCE = 0.025  # a slip is reported only if a random error would match it less often than this
 _MOST_WORK = 5_000_000  # Taylor steps, or their like, in the runs of one search
+
+
+def mistypings(number: Decimal) -> Iterator[tuple[str, Decimal]]:
+    """What a number turns into by one slip of the hand, the likeliest first.
+
+    Each slip's reverse is on the list too, so the list also holds what a number might have been.
+    """
+    negative, digits, power = number.as_tuple()
+    assert isinstance(power, int)
+    yield "a wrong sign", number.copy_negate()
+    for places in (1, -1, 2, -2, 3, -3):
+        yield "a moved decimal point", Decimal((negative, digits, power + places))
+    padded = (0,) * max(-power - len(digits), 0) + digits
+    for k in range(len(padded) - 1):
+        swapped = (*padded[:k], padded[k + 1], padded[k], *padded[k + 2 :])
+        yield "transposed digits", Decimal((negative, swapped, power))
+    point = len(padded) + power
+    for k in range(len(padded) if len(digits) > 1 else 0):
+        yield (
+            "an extra digit",
+            Decimal((negative, padded[:k] + padded[k + 1 :], power + (k >= point))),
+        )
+    for k in range(len(padded) + 1):
+        for digit in range(10):
+            longer = (*padded[:k], digit, *padded[k:])
+            for shift in {0 if k <= point else -1, 0 if k < point else -1}:
+                yield "a dropped digit", Decimal((negative, longer, power + shift))
 
 
 def digit_slips(entries: Sequence[Entry]) -> str | None:

@@ -1,6 +1,5 @@
 """A paper: loading its file, and checking its claims."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import overload
@@ -8,19 +7,18 @@ from typing import overload
 import sympy as sp
 
 from lvcore.analysis.clock import time_limit
-from lvcore.analysis.model import Equilibrium, Model
-from lvcore.analysis.signs import is_zero
+from lvcore.analysis.model import Model
 from lvcore.errors import InputError, Undecided, located, quoted, unknown
 from lvcore.files import HOME, read_text
-from lvcore.models.formula import Names, substitute
-from lvcore.review import causes, findings
+from lvcore.models.formula import Names
+from lvcore.review import causes, wording
 from lvcore.review.checks import Case, attempt, tried
 from lvcore.review.claims import Claim, bind, read_claim
 from lvcore.review.diagnosis import diagnose
 from lvcore.review.findings import Finding, Findings
 from lvcore.review.judge import Outcome
 from lvcore.review.schema import MAX_MEGABYTES, ClaimTable, ModelTable, PaperFile, read_tables
-from lvcore.review.scope import Scope, bound, named_point, species_in
+from lvcore.review.scope import bound
 
 PAPERS = HOME / "data" / "papers"
 _READING_SECONDS = 8.0  # for one model or claim
@@ -50,7 +48,7 @@ class Paper:
     """What a paper prints. ``models`` and ``values`` are by name, ``claims`` by id."""
 
     def __init__(self, file: PaperFile, path: Path) -> None:
-        self.about, self.title, self.key, self.file = file.paper, file.paper.title, path.stem, file
+        self.about, self.title, self.file = file.paper, file.paper.title, file
         tables = [name for t in file.models.values() for name in (t.interactions, t.growth) if name]
         self.sources = [path, *(path.parent / name.replace("\\", "/") for name in tables)]
         self.models: dict[str, Model] = {}
@@ -79,15 +77,11 @@ class Paper:
         """Every named value is a parameter, or a symbol of some start or polynomial."""
         names = Names().plus(str(p) for model in self.models.values() for p in model.parameters)
         for entry in self.file.claim:
-            start = entry.start.values() if isinstance(entry.start, dict) else entry.start
-            listed = (
-                [start] if isinstance(start, str) else start if hasattr(start, "__iter__") else []
-            )
+            start = list(entry.start.values()) if isinstance(entry.start, dict) else entry.start
+            texts = [*(start if isinstance(start, list) else [start]), *(entry.polynomial or ())]
             with located(f"claim {quoted(entry.id)}"):
-                for text in (*listed, *(entry.polynomial or ())):
-                    names = names.plus(
-                        names.read(text, new=True).names if isinstance(text, str) else ()
-                    )
+                for text in (text for text in texts if isinstance(text, str)):
+                    names = names.plus(names.read(text, new=True).names)
         self.values: dict[str, dict[str, sp.Expr]] = {}
         for name, values in self.file.values.items():
             with located(f"values {quoted(name)}"):
@@ -148,8 +142,8 @@ class Paper:
     def _finding(self, claim: Claim) -> Finding:
         if claim.id not in self._findings:
             case = self.case(claim)
-            found = [findings.bare(claim, case)]
-            attempt(lambda: found.append(findings.detailed(found[-1], case)))
+            found = [wording.bare(claim, case)]
+            attempt(lambda: found.append(wording.detailed(found[-1], case)))
             if case.outcome.verdict == "refuted":
                 attempt(lambda: found.append(self._explained(found[-1], claim, case)))
             self._findings[claim.id] = found[-1]
@@ -164,39 +158,6 @@ class Paper:
         if chain:
             return replace(finding, follows_from=tuple(sorted(chain, key=self._order.__getitem__)))
         return replace(finding, diagnosis=diagnose(case, finding))
-
-    def omissions(self) -> Iterator[tuple[str, list[Equilibrium] | str]]:
-        """For each model with claims about equilibria: those left out, or why that is unknown."""
-        for name, model in self.models.items():
-            about = [c for c in self.claims.values() if c.model is model]
-            if any(c.kind in ("equilibrium", "count") or c.at for c in about):
-                left: list[Equilibrium] = []
-                stopped = attempt(lambda: left.extend(self._unlisted(model, about)))  # noqa: B023
-                yield name, stopped or left
-
-    def _unlisted(self, model: Model, about: list[Claim]) -> list[Equilibrium]:
-        points = model.equilibria()
-        for claim in about:
-            at = claim.id if claim.kind == "equilibrium" else claim.at
-            if at is None:
-                continue
-            present = species_in(named_point(claim, at, self.claims)[1])
-            rivals = [point for point in points if point.present == present]
-            if len([p for p in model.equilibria() if p.present == present]) > 1:
-                scope = Scope(claim, self.claims)
-                meant = sp.Tuple(*scope.locate(claim, at).point)
-                rivals = [
-                    point
-                    for point in rivals
-                    if meant.has(*model.states)
-                    or all(
-                        is_zero(substitute(a, scope.values) - b) for a, b in zip(point.point, meant)
-                    )
-                ]
-            points = [point for point in points if point not in rivals]
-        for point in points:
-            _ = point.feasible  # worked out here, within the time limit
-        return points
 
     def __repr__(self) -> str:
         return f"Paper({self.title!r}, {len(self.claims)} claims)"

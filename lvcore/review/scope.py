@@ -159,7 +159,8 @@ class Scope:
 
     def note(self, text: str) -> None:
         """Add a remark to the finding, once."""
-        self.notes += [text] if text not in self.notes else []
+        if text not in self.notes:
+            self.notes.append(text)
 
     @cached_property
     def point(self) -> Equilibrium | None:
@@ -178,12 +179,10 @@ class Scope:
         """The assumptions and the hypothesis, whether or not the point is feasible."""
         claim, system = self.claim, self.system
         region = self.point.region if self.point else Region(system.assumptions, system.parameters)
-        if claim.polynomial and not any(
-            self.plain(c).has(*region.symbols) for c in claim.polynomial
-        ):
-            region = replace(region, symbols=(), condition=sp.true) if not self.point else region
         if not self.point:
-            region &= defined(sp.Tuple(*(c for c in _coefficients(system))))
+            polynomial = sp.Tuple(*map(self.plain, claim.polynomial))
+            apart = polynomial and not polynomial.has(*system.parameters)  # not about the model
+            region = Region() if apart else region & defined(sp.Tuple(*_coefficients(system)))
         for node in filter(None, (claim.given, claim.iff, claim.only_if)):
             region &= defined(self.value(node), real=True)
         if claim.start or claim.kind == "fate":

@@ -1,7 +1,6 @@
-"""The single slips that a hand can make in a formula or a number."""
+"""The single slips that a hand can make in a formula."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from decimal import Decimal
 from fractions import Fraction
 from itertools import combinations_with_replacement, permutations
 from typing import Any, NamedTuple
@@ -269,30 +268,3 @@ def renamed(node: Node, names: Mapping[str, Node]) -> Node:
     if not node.args:
         return names.get(node.text, node) if node.op == "name" else node
     return Node(node.op, tuple(renamed(arg, names) for arg in node.args))
-
-
-def mistypings(number: Decimal) -> Iterator[tuple[str, Decimal]]:
-    """What a number turns into by one slip of the hand, the likeliest first.
-
-    Each slip's reverse is on the list too, so the list also holds what a number might have been.
-    """
-    negative, digits, power = number.as_tuple()
-    assert isinstance(power, int)
-    yield "a wrong sign", number.copy_negate()
-    for places in (1, -1, 2, -2, 3, -3):
-        yield "a moved decimal point", Decimal((negative, digits, power + places))
-    padded = (0,) * max(-power - len(digits), 0) + digits
-    for k in range(len(padded) - 1):
-        swapped = (*padded[:k], padded[k + 1], padded[k], *padded[k + 2 :])
-        yield "transposed digits", Decimal((negative, swapped, power))
-    point = len(padded) + power
-    for k in range(len(padded) if len(digits) > 1 else 0):
-        yield (
-            "an extra digit",
-            Decimal((negative, padded[:k] + padded[k + 1 :], power + (k >= point))),
-        )
-    for k in range(len(padded) + 1):
-        for digit in range(10):
-            longer = (*padded[:k], digit, *padded[k:])
-            for shift in {0 if k <= point else -1, 0 if k < point else -1}:
-                yield "a dropped digit", Decimal((negative, longer, power + shift))
