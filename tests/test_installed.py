@@ -41,10 +41,15 @@ def remade(installed, tmp_path_factory):
     return out
 
 
-def same_picture(one, other):
-    """Alike but for the few pixels that another machine's rounding may move."""
+def same_picture(one, other, name):
+    """Alike but for the pixels that another processor's rounding may move.
+
+    The figures of solvers' errors are made of rounding, so more of theirs may.
+    """
     a, b = (imread(io.BytesIO(picture)) for picture in (one, other))
-    return a.shape == b.shape and np.mean(np.abs(a - b) > 0.1) < 5e-4
+    return a.shape == b.shape and np.mean(np.abs(a - b) > 0.1) < (
+        1e-2 if "solver" in str(name) else 5e-4
+    )
 
 
 def test_the_installed_command_checks_a_paper_and_will_not_write_into_itself(installed):
@@ -62,7 +67,7 @@ def test_every_figure_and_result_is_remade_as_committed(remade):
         assert names[0] == names[1]
         for name in names[0]:
             old, new = (ROOT / name).read_bytes(), (remade / name).read_bytes()
-            assert same_picture(old, new) if name.suffix == ".png" else old == new, name
+            assert same_picture(old, new, name) if name.suffix == ".png" else old == new, name
     assert len(list(remade.glob("figures/*/figure_??.png"))) == 24
     assert len(list(remade.glob("data/results/*/table_??.csv"))) == 11
 
@@ -74,4 +79,4 @@ def test_the_pictures_in_a_notebook_are_not_stale(remade, path):
         return [base64.b64decode(o.data["image/png"]) for o in outputs if "image/png" in o.data]
 
     pairs = zip(pictures(path), pictures(remade / "notebooks" / path.name), strict=True)
-    assert all(same_picture(*pair) for pair in pairs)
+    assert all(same_picture(*pair, path.name) for pair in pairs)

@@ -118,24 +118,23 @@ def _why(finding: Finding) -> str:
     return markdown.sentence(finding.diagnosis) if finding.diagnosis else truth
 
 
-def summary(findings: Findings, roots: bool = True) -> str:
-    """The counts, the refuted conclusions, and the other root errors with their knock-ons."""
+def _line(finding: Finding, beneath: list[Finding]) -> str:
+    where = f" ({text(finding.where)})" if finding.where else ""
+    says = f", *{text(finding.says)}*" if text(finding.says) else ""
+    line = f"- **{text(finding.id)}**{where}{says}. {_why(finding)}"
+    knock_ons = ", ".join(text(each.id) for each in beneath)
+    return f"{line} Knock-on errors: {knock_ons}." if beneath else line
+
+
+def summary(findings: Findings, fold: bool = False) -> str:
+    """The counts, the refuted conclusions, and the root errors, which ``fold`` tucks away."""
     blocks = [tally(findings)]
-    for title, main in list(SECTIONS.items())[: 1 + roots]:
-        lines = [
-            f"- **{text(f.id)}**"
-            + (f" ({text(f.where)})" if f.where else "")
-            + (f", *{text(f.says)}*" if text(f.says) else "")
-            + f". {_why(f)}"
-            + (
-                f" Knock-on errors: {', '.join(text(each.id) for each in beneath)}."
-                if beneath
-                else ""
-            )
-            for f, beneath in findings.leading()
-            if f.conclusion == main
-        ]
-        blocks += [f"**{title}**", "\n".join(lines)] if lines else []
+    for title, main in SECTIONS.items():
+        lines = "\n".join(_line(*pair) for pair in findings.leading() if pair[0].conclusion == main)
+        if lines and fold and not main:
+            blocks += [f"<details><summary>{title}</summary>", lines, "</details>"]
+        elif lines:
+            blocks += [f"**{title}**", lines]
     if open_ := [text(f.id) for f in findings if f.verdict == "undecided"]:
         blocks.append(f"**Undecided:** {', '.join(open_)}.")
     return "\n\n".join(blocks)

@@ -146,7 +146,7 @@ def hurwitz(scope: Scope) -> Question:
         roots = _roots_at(spectrum, scope.region.complete(witness))
         return (
             "at the witness " if witness else ""
-        ) + f"they are {minors}, and the roots are {roots}"
+        ) + f"the determinants are {minors}, and the roots are {roots}"
 
     return Question(
         "the Hurwitz determinants are all positive",
