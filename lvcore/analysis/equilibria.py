@@ -5,6 +5,7 @@ is taken to be non-zero. A continuum comes back as one point with state names le
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from itertools import combinations
 
 import sympy as sp
@@ -95,8 +96,12 @@ def _general(system: System, present: Present) -> list[Point]:
     return points
 
 
+@lru_cache(maxsize=1024)
 def _top(expr: sp.Expr) -> sp.Expr:
     return sp.expand(sp.cancel(sp.together(expr)).as_numer_denom()[0])
+
+
+_factored = lru_cache(maxsize=1024)(sp.factor)  # the branches meet the same polynomials again
 
 
 def _solve(
@@ -156,7 +161,7 @@ def _solve(
 
 
 def _factors(polynomial: sp.Expr, unknowns: list[sp.Symbol]) -> list[sp.Expr]:
-    factors = (factor.as_base_exp() for factor in sp.Mul.make_args(sp.factor(polynomial)))
+    factors = (factor.as_base_exp() for factor in sp.Mul.make_args(_factored(polynomial)))
     return [b if e.is_Integer else b**e for b, e in factors if (b**e).has(*unknowns)]
 
 

@@ -44,6 +44,8 @@ class Panel:
         with matplotlib.rc_context(plots.STYLE):
             self.figure = Figure(figsize=(9, 3.6))
             self.axes = self.figure.subplots(1, 2)
+        for axes in self.axes:
+            axes.locator_params(nbins=4)  # ticks are most of the cost of drawing
         self.figure.subplots_adjust(left=0.09, right=0.98, bottom=0.15, top=0.85, wspace=0.27)
         self.image, self.status = widgets.Image(layout={"max_width": "900px"}), widgets.HTML()
         self.preset = widgets.Dropdown(options=list(self.presets), description="preset")
@@ -89,7 +91,7 @@ class Panel:
             except Exception as error:
                 self.status.value = f"<b>Error:</b> {escape(repr(error))}"
                 raise
-            self.image.value = plots.png(self.figure, pil_kwargs={"compress_level": 3})
+            self.image.value = plots.png(self.figure, pil_kwargs={"compress_level": 1})
 
     def _repr_mimebundle_(self, **_: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         still = {"image/png": base64.b64encode(self.image.value).decode(), "text/plain": self.alt}
@@ -158,7 +160,7 @@ def explore(
         numbers = {str(p): float(f"{now[str(p)]:.12g}") for p in model.parameters}
         times = np.linspace(0, now["end time"], _POINTS)
         first = [now[f"{x}(0)"] for x in states]
-        run = simulate(model, numbers, first, times, tolerance=1e-9, max_steps=20_000)
+        run = simulate(model, numbers, first, times, tolerance=1e-7, max_steps=20_000)
         log, (i, j) = now["y scale"] == "log", now["phase plane"]
         data, scale = (run.log_x / np.log(10), "log10 ") if log else (run.x, "")
         for name, column in zip(states, data.T):

@@ -71,12 +71,14 @@ def _settings(
     options = [(scope, True)]
     if point:
         options += [(scope, False), (Scope(scope.claim, scope.claims, reduced=False), False)]
+    last = None
     for setting, tied in options:
         free = [s for s in map(sp.Symbol, _symbols(scope)) if s not in scope.values]
         fixed = {
             x: c for x, c in (point.coordinates if point else {}).items() if tied or c.is_Rational
         }
-        entries = list(CHECKS[scope.claim.kind](setting).entries)
+        if setting is not last:
+            last, entries = setting, list(CHECKS[scope.claim.kind](setting).entries)
         if scope.claim.kind == "equilibrium":
             fixed = {x: e.derived for x, e in zip(states, entries) if e.derived is not None}
         primes = {s: sp.prime(30 + 3 * k) for k, s in enumerate(free) if s not in fixed}
@@ -108,7 +110,7 @@ def _in_entries(scope: Scope, wrong: list[int]) -> str | None:
             root = claim.names.written_out(claim.printed[k])
             rivals = wrong if claim.kind == "eigenvalues" else [k]
             for true in (entries[j].derived for j in rivals if entries[j].derived is not None):
-                forms = sp.Tuple(true, sp.factor(true)) if sp.count_ops(true) < 80 else sp.Tuple()
+                forms = sp.Tuple(true, sp.factor(true)) if sp.count_ops(true) < 40 else sp.Tuple()
                 pieces = {p for add in forms.atoms(sp.Add) for p in (add, *add.args)}
                 parts = {
                     p: number(p) for p in sorted(pieces, key=sp.default_sort_key) if p.atoms(sp.Add)

@@ -5,8 +5,7 @@ from fractions import Fraction
 
 import sympy as sp
 
-from lvcore.analysis.signs import holds, sign
-from lvcore.models.formula import compare
+from lvcore.analysis.signs import sign
 from lvcore.models.tree import Node, combine, tree
 
 RELATIVE = sp.Rational(1, 10**6)
@@ -24,7 +23,7 @@ def unit_of(printed: Decimal) -> sp.Rational:
 
 
 def _within(gap: sp.Expr, bound: sp.Expr) -> bool:
-    return holds(compare(gap, "<=", bound) & compare(gap, ">=", -bound))
+    return sign(bound - gap) in (0, 1) and sign(bound + gap) in (0, 1)
 
 
 def agreement(printed: Decimal, true: sp.Expr) -> str | None:
@@ -37,7 +36,7 @@ def agreement(printed: Decimal, true: sp.Expr) -> str | None:
     if unit == 1:
         return None
     beyond = way * (true - value)
-    if way * value >= 0 and holds(compare(beyond, ">=") & compare(beyond, "<", unit)):
+    if way * value >= 0 and sign(beyond) in (0, 1) and sign(unit - beyond) == 1:
         return "truncated"
     return "close" if _within(true - value, RELATIVE * way * true) else None
 

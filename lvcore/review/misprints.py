@@ -69,10 +69,13 @@ def digit_slips(entries: Sequence[Entry]) -> str | None:
 
 
 def _digit_slip(printed: Decimal, true: sp.Expr) -> str | None:
-    near = sp.Rational(sp.N(true, 40))
+    rough = Decimal(str(sp.N(true, 25)))
     digits = "".join(map(str, printed.as_tuple().digits))
     for slip, meant in mistypings(printed) if printed else ():
-        if way := agreement(meant, near) and agreement(meant, true):
+        close = abs(meant - rough) <= 2 * max(
+            Decimal(1).scaleb(int(meant.as_tuple().exponent)), abs(rough) / 10**6
+        )
+        if close and (way := agreement(meant, true)):
             # Digits that the two share from the start would match without any slip.
             shared = len(commonprefix([digits, "".join(map(str, meant.as_tuple().digits))]))
             whole = slip in ("a wrong sign", "a moved decimal point")

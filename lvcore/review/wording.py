@@ -73,7 +73,7 @@ def _row(scope: Scope, entry: Entry, agrees: bool) -> Row:
     if scope.claim.kind != "equilibrium" and states.isdisjoint(entry.printed.names):
         forms.insert(0, scope.resolved(entry.derived))
     for form in forms:
-        tidy = [form, sp.factor(form)] if sp.count_ops(form) < 300 else [form]
+        tidy = [form, sp.factor(form)] if sp.count_ops(form) < (25 if agrees else 150) else [form]
         tidy += [sp.expand(form)] if sp.count_ops(form) < 30 else []
         best = min(map(shown, tidy), key=lambda node: len(str(node)))
         if len(str(best)) < _SHORT:

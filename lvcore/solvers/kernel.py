@@ -19,7 +19,7 @@ from numba import njit
 
 from lvcore.models.system import Array
 from lvcore.solvers import lanes
-from lvcore.solvers.lanes import FREE_RISE, TINY, UNDERFLOW, step
+from lvcore.solvers.lanes import FREE_RISE, RISE_TERMS, TINY, UNDERFLOW, step
 
 ORDER = 18
 LANES = 8  # runs that a sweep advances together
@@ -68,7 +68,7 @@ def step_by_loops(
         h = min(h, math.exp((clock[2, 0] - math.log(size + TINY)) / k))
     for i in range(n):
         rise = 0.0
-        for k in range(order, 0, -1):
+        for k in range(min(order, RISE_TERMS), 0, -1):
             rise = (rise + max(terms[k, i], 0.0)) * h
         excess = max(excess, rise / max(quiet[i, 0] - u[i, 0], FREE_RISE))
     h /= excess

@@ -15,6 +15,7 @@ from numba.core import cgutils
 from numba.extending import intrinsic
 
 FREE_RISE = 3.0  # in one step a log population may always rise by this much
+RISE_TERMS = 6  # that bound the rise; the tolerance keeps the later ones small beside them
 UNDERFLOW = -650.0  # below this a population counts as 0 to the others
 TINY = 1e-280  # keeps a vanishing series from allowing an infinite step
 _LOG_2 = (0.693147180369123816490, 1.90821492927058770002e-10)  # in two parts, the first exact
@@ -127,7 +128,7 @@ def _write_step(n: int, order: int, load: Any, store: Any) -> None:
     h = _min(_exp(_min(log_step(order), log_step(order - 1)), terms=3), end - t)
     excess = t.like(1.0)
     for row, level in zip(series, quiet):
-        rise = _horner([_max(c, 0.0) for c in row[1:]], h) * h
+        rise = _horner([_max(c, 0.0) for c in row[1 : RISE_TERMS + 1]], h) * h
         excess = _max(excess, rise / _max(level - row[0], FREE_RISE))
     h = h / excess
     arrival = h.pick(">=", end - t, end, t + h)
