@@ -125,6 +125,13 @@ def feasible_equilibrium(rates, values, present):
     return point
 
 
+def claimed_point(rates, claim, witness, present, states="xyz"):
+    """The feasible equilibrium that a claim is at, or else the state that its witness gives."""
+    if "at" in claim:
+        return feasible_equilibrium(rates, witness, present[claim["at"]])
+    return [witness[name] for name in states]
+
+
 def equilibria(rates, values):
     """The isolated equilibrium for each set of species that has one."""
     subsets = [[k for k in range(3) if mask[k]] for mask in product([0, 1], repeat=3)]

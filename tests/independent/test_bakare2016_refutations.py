@@ -44,10 +44,7 @@ def witness(claim, findings):
 
 @pytest.fixture
 def matrix(claim, witness):
-    if "at" in claim:
-        point = routes.feasible_equilibrium(competitors, witness, PRESENT[claim["at"]])
-    else:
-        point = [witness[name] for name in STATES]
+    point = routes.claimed_point(competitors, claim, witness, PRESENT, STATES)
     return routes.jacobian(competitors, witness, point)
 
 

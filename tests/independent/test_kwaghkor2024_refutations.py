@@ -27,9 +27,7 @@ def witness(claim, findings):
 
 @pytest.fixture
 def point(claim, witness):
-    if "at" not in claim:
-        return [witness[name] for name in "xyz"]
-    return routes.feasible_equilibrium(savanna, witness, PRESENT[claim["at"]])
+    return routes.claimed_point(savanna, claim, witness, PRESENT)
 
 
 @pytest.fixture

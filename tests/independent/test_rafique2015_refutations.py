@@ -32,9 +32,7 @@ def witness(claim, findings):
 
 @pytest.fixture
 def point(claim, witness):
-    if "at" not in claim:
-        return [witness[name] for name in "xyz"]
-    return routes.feasible_equilibrium(intraguild, witness, PRESENT[claim["at"]])
+    return routes.claimed_point(intraguild, claim, witness, PRESENT)
 
 
 def rate_of_change(quantity, values):
