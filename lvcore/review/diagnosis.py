@@ -25,6 +25,7 @@ from lvcore.review.findings import Finding
 from lvcore.review.judge import Entry
 from lvcore.review.misprints import digit_slips, parameter_slip
 from lvcore.review.scope import Scope
+from lvcore.review.wording import sentence
 from lvcore.solvers.simulate import simulate
 
 _ENTRIES = 3  # the most wrong entries that may each have a slip of their own
@@ -54,7 +55,7 @@ def diagnose(case: Case, finding: Finding) -> str | None:
     elif not found and scope.region.unknowns:
         with np.errstate(all="ignore"):
             found = _by_trial(case)
-    return found and f"{found[0].upper()}{found[1:]}."
+    return found and sentence(found)
 
 
 def _symbols(scope: Scope) -> list[str]:

@@ -19,7 +19,8 @@ _HOW = {"rounded": "rounded", "truncated": "truncated", "close": "within a relat
 _SHORT = 120  # characters: a longer formula is shown in the point's coordinates
 
 
-def _sentence(text: str) -> str:
+def sentence(text: str) -> str:
+    """With a capital and a full stop."""
     return f"{text[0].upper()}{text[1:]}."
 
 
@@ -53,14 +54,14 @@ def _range(claim: Claim, scope: Scope) -> str:
     changed = ", ".join(f"{name} = {value}" for name, value in claim.table.set.items())
     fixed = " with ".join(filter(None, (named, changed)))
     if not scope.region.unknowns:
-        return _sentence(f"at {fixed or 'the numbers in the model'}")
+        return sentence(f"at {fixed or 'the numbers in the model'}")
     limits = ["the assumptions", *(["the hypothesis"] if claim.given else [])]
     feasible = claim.at is not None and claim.kind != "exists"
     feasible &= not any("never feasible" in note for note in scope.notes)
     text = f"over all parameters within {' and '.join(limits)}"
     text += ", where the point is feasible" if feasible else ""
     text += ", outside a set of measure zero" if claim.kind == "count" else ""
-    return _sentence(text + (f", at {fixed}" if fixed else ""))
+    return sentence(text + (f", at {fixed}" if fixed else ""))
 
 
 def _row(scope: Scope, entry: Entry, agrees: bool) -> Row:
@@ -101,7 +102,7 @@ def bare(claim: Claim, case: Case) -> Finding:
     if question and question.numerical and evidence and (evidence != "proof" or not question.judge):
         evidence = "numerical"
     return Finding(
-        *(table.id, claim.kind, table.where, outcome.verdict, evidence, _sentence(text)),
+        *(table.id, claim.kind, table.where, outcome.verdict, evidence, sentence(text)),
         witness=_witness(outcome.witness),
         conclusion=table.conclusion,
         says=table.says,
@@ -119,13 +120,14 @@ def _remarks(scope: Scope, question: Question, verdict: str, rows: Sequence[Row]
     """How the printed digits compare, and then what the scope has noted."""
     notes = [n for n in scope.notes if verdict == "confirmed" or not n.startswith("the proof")]
     numbers = [pair for entry in question.entries for pair in entry.numbers]
+    found = [agreement(*pair) for pair in numbers]
     if verdict == "refuted":
-        missed = [pair for pair in numbers if not agreement(*pair)]
+        missed = [pair for pair, way in zip(numbers, found) if not way]
         only = all(row.agrees or entry.numbers for row, entry in zip(rows, question.entries))
         if missed and only and all(is_rounding_slip(*pair) for pair in missed):
             return ["it is a rounding slip of one unit in the last place", *notes]
-    elif ways := [_HOW[way] for way in _HOW if way in {agreement(*pair) for pair in numbers}]:
-        whole = [(p, v) for p, v in numbers if unit_of(p) == 1 and agreement(p, v) == "rounded"]
+    elif ways := [_HOW[way] for way in _HOW if way in found]:
+        whole = [n for n, way in zip(numbers, found) if unit_of(n[0]) == 1 and way == "rounded"]
         example = f" ({whole[0][0]} stands for {approximate(whole[0][1])})" if whole else ""
         return [f"the printed digits are {' or '.join(ways)}{example}", *notes]
     return notes
@@ -153,10 +155,10 @@ def detailed(finding: Finding, case: Case) -> Finding:
         shown_rows = rows if kind == "equilibrium" else wrong
         correction = "; ".join(f"{row.label} = {row.derived}" for row in shown_rows)
     elif question.explain and not throughout:
-        correction = _sentence(question.explain(witness))
+        correction = sentence(question.explain(witness))
     else:
         truth = question.true if outcome.converse else question.false
-        correction = _sentence(f"at the witness {truth}" if witness else truth)
+        correction = sentence(f"at the witness {truth}" if witness else truth)
     if outcome.witness:  # with the parameters that an equation among the hypotheses fixed
         solved = (s for s in scope.values if s not in scope.claim.values)
         witness |= {s: scope.values[s].subs(witness) for s in solved}
