@@ -7,7 +7,7 @@ measured before it is written out.
 
 import math
 import numbers
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
@@ -21,7 +21,7 @@ from lvcore.formulas.algebra import OPERATIONS, compare, undefined
 from lvcore.formulas.from_sympy import as_text
 from lvcore.formulas.parser import name_of, parse
 from lvcore.formulas.tokens import key
-from lvcore.formulas.tree import COMPARISONS, Node
+from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node
 
 MAX_SIZE = 200_000  # symbols and operations, once abbreviations are written out
 MAX_HEIGHT = 150  # levels of operations, likewise
@@ -58,11 +58,17 @@ def _rational(decimal: str) -> sp.Rational:
 
 @dataclass(frozen=True)
 class Names:
-    """What the names in a formula mean: symbols, of which some are states, and abbreviations."""
+    """What the names in a formula mean: symbols, of which some are states, and abbreviations.
+
+    ``calculus`` works out a derivative, from its operation and its arguments.
+    """
 
     symbols: Mapping[str, sp.Expr] = field(default_factory=dict)
     states: tuple[str, ...] = ()
     lets: Mapping[str, Node] = field(default_factory=dict)
+    calculus: Callable[[str, Sequence[sp.Expr]], sp.Expr] | None = field(
+        default=None, compare=False, repr=False
+    )
     _built: dict[str, sp.Basic] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
@@ -137,10 +143,19 @@ class Names:
             raise InputError("a comparison cannot be used as a number")
         if node.op in COMPARISONS:
             return compare(args[0], node.op, args[1])
+        if node.op in DERIVATIVES:
+            return self._derivative(node, args)
         result = OPERATIONS[node.op](*args)
         if node.op in ("inv", "pow", "log") and undefined(result):
             raise InputError(f"{quoted(node)} divides by zero or has no value")
         return result
+
+    def _derivative(self, node: Node, args: list[sp.Basic]) -> sp.Expr:
+        if self.calculus is None:
+            raise InputError(f"{quoted(node)} is a derivative, which only a claim may use")
+        if node.op == "diff" and node.args[1].text not in self.symbols:
+            raise InputError(f"in {quoted(node)}, the variable should be a parameter or a state")
+        return self.calculus(node.op, args)
 
     def formula(self, text: str) -> sp.Expr:
         """The SymPy expression for a formula."""

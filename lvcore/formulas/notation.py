@@ -15,6 +15,7 @@ import unicodedata
 from lvcore.formulas.readings import is_as_released
 
 FRACTION = "§"
+PARTIAL = "∂"
 FUNCTIONS = {"exp": "exp", "log": "log", "ln": "log", "sqrt": "sqrt"}
 #: Functions whose names a model may also take for symbols of its own.
 UNRESERVED = ("sin", "cos", "tanh")
@@ -69,6 +70,8 @@ _COMMANDS = {
     "ell": " l",
     "min": " `min`",
     "max": " `max`",
+    "det": " `det` ",
+    "partial": PARTIAL,
 }
 
 #: Unicode's combining accents, and the name of each.

@@ -9,9 +9,10 @@ and square brackets "optionally".
     sum         = ["+" | "-"] product {("+" | "-") product}
     product     = power {["*" | "/"] power}
     power       = ("+" | "-") power | "e^" power | atom ["^" power]
-    atom        = number | name | call | extreme | group | "\frac" argument argument
+    atom        = number | name | call | extreme | derivative | group | "\frac" argument argument
     call        = function ["^" argument] (group | power) | "\sqrt" "[" degree "]" argument
     extreme     = ("min" | "max") "(" sum {"," sum} ")"
+    derivative  = "dot" group | "diff" "(" sum "," name ")" | ("tr" | "det") "(" ")"
     group       = "(" disjunction ")", in brackets of any shape
 """
 
@@ -22,12 +23,13 @@ from decimal import Decimal
 
 from lvcore.errors import InputError, located, quoted, unknown
 from lvcore.formulas.ambiguity import refuse_glued_names, refuse_unclear_product
+from lvcore.formulas.derivatives import with_derivatives
 from lvcore.formulas.notation import FRACTION, FUNCTIONS, GREEK, UNRESERVED
 from lvcore.formulas.numerals import MAX_DECADES, MAX_DIGITS
 from lvcore.formulas.operations import EXTREMES, apply, compared
 from lvcore.formulas.readings import doubt, is_as_released
 from lvcore.formulas.tokens import Token, ambiguous, key, tokens
-from lvcore.formulas.tree import COMPARISONS, Node, combine
+from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node, combine
 
 MAX_LENGTH = 100_000  # characters in a formula
 MAX_NAME_LENGTH = 200  # characters
@@ -52,7 +54,9 @@ def parse(
     with located(f"in {quoted(text)}"):
         if len(text) > MAX_LENGTH:
             raise InputError(f"over the limit of {MAX_LENGTH} characters. Split it with let.")
-        parser = _Parser(tokens(text, known, latex), known, states, new)
+        has_time = not (new or "dt" in known or ("d" in known and "t" in known))
+        found = with_derivatives(tokens(text, known, latex), known, has_time)
+        parser = _Parser(found, known, states, new)
         node = parser.disjunction()
         if parser.next is not _END:
             raise _unexpected(parser.next)
@@ -234,7 +238,9 @@ class _Parser:
         if token.kind == "name":
             return self.name(token)
         if token.kind == "func":
-            return self.call(token.text)
+            return (
+                self.derivative(token.text) if token.text in DERIVATIVES else self.call(token.text)
+            )
         if token.text == FRACTION:
             return apply("mul", self.argument(), apply("inv", self.argument()))
         if token.text in _CLOSING:
@@ -256,6 +262,17 @@ class _Parser:
             items.append(self.sum())
         self.close(opening)
         return apply(which, *items)
+
+    def derivative(self, which: str) -> Node:
+        states = [Node("name", text=state) for state in self.states]
+        self.take("(")
+        args = [] if which in ("tr", "det") else [self.sum()]
+        if which == "diff":
+            states = [self.sum()] if self.take(",") else []
+            if [each.op for each in states] != ["name"]:
+                raise InputError("diff takes a formula and a name, as in diff(R0, beta)")
+        self.close("(")
+        return apply(which, *args, *states)
 
     def call(self, function: str) -> Node:
         """A function's argument. Without brackets it must be a single factor, as in log x."""
@@ -291,6 +308,9 @@ class _Parser:
         """
         name = self.known.get(key(token.text), token.text)
         marks = token.mark.split("_") if token.mark else []
+        if key(name) not in self.known and not self.allows_new_names and not marks:
+            base = self.known.get(key(name.removesuffix("_star")))
+            name, marks = (base, ["star"]) if base in self.states and base else (name, [])
         stars = marks.count("star")
         if stars and (starred := "_".join([name, *marks[:stars]])) in self.states:
             name, marks = starred, marks[stars:]

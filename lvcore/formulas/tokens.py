@@ -40,10 +40,11 @@ _LABELLED = re.compile(
     r"(?P<index>_(?:\{[^{}]*\}|\w))?"
 )
 _CALLED = re.compile(r"(?<![A-Za-z`\\])(sin|cos|tanh|min|max)(?=\s*\()")
+_OF_JACOBIAN = re.compile(r"(?<![A-Za-z`\\])([Tt]r|[Dd]et)(?=\s*\(\s*J\s*\))")
 #: A name as it is typed in a program, such as R_max.
 _TYPED = re.compile(rf"(?P<word>[A-Za-z](?:[A-Za-z0-9]|_[A-Za-z0-9Α-ω])*)(?P<star>{_STAR})?")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_OPERATOR = re.compile(r"\*\*|<=|>=|!=|==|[-+*/^<>=()\[\]{}±∓§,]")
+_OPERATOR = re.compile(r"\*\*|<=|>=|!=|==|[-+*/^<>=()\[\]{}±∓§,'∂]")
 _LONGEST_RUN = 6  # letters of a name inside a product
 _RAISED_DOT = re.compile(r"(?<![\w.^])\d+[·⋅∙]\d+(?![\d.]|\s*(?:\^|[⁰¹²³⁴-⁹⁺⁻]))")
 _SYNONYMS = {"**": "^", "==": "="}
@@ -91,6 +92,8 @@ def tokens(text: str, known: Container[str], latex: bool = False) -> list[Token]
         if not is_as_released():
             plain = _LABELLED.sub(_with_label, plain)
             plain = _CALLED.sub(r"`\1`", plain) if in_latex else plain
+        if in_latex and "t" not in known:
+            plain = _OF_JACOBIAN.sub(r"`\1`", plain)
         found += _scan(plain, known, in_latex)
         if is_as_released():
             doubts += [doubt(f[0], "a label", "a power") for f in _LABELLED.finditer(plain)]

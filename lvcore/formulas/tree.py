@@ -12,6 +12,10 @@ from decimal import Decimal
 from enum import IntEnum
 
 COMPARISONS = ("<", "<=", ">", ">=", "=", "!=")
+#: dot(F, *states), diff(F, p), tr(*states) and det(*states). The states are never printed.
+DERIVATIVES = ("dot", "diff", "tr", "det")
+#: Ends the name of a state that ranges freely, in a formula that is also about an equilibrium.
+ROAMING = "(t)"
 
 #: The way down to a subtree: which argument to take at each level.
 Path = tuple[int, ...]
@@ -73,6 +77,10 @@ class Node:
         """The names used, in order of appearance."""
         return list(dict.fromkeys(node.text for _, node in self.walk() if node.op == "name"))
 
+    def has(self, *ops: str) -> bool:
+        """Whether any of some operations stands in it."""
+        return any(node.op in ops for _, node in self.walk())
+
     @property
     def rank(self) -> Rank:
         """How tightly the outermost operation binds."""
@@ -97,8 +105,12 @@ class Node:
 
     def __str__(self) -> str:
         """The formula as it would be typed."""
+        if self.op in ("tr", "det"):
+            return f"{self.op}(J)"
+        if self.op == "dot":
+            return f"dot({self.args[0]})"
         if not self.args:
-            return self.text
+            return self.text.removesuffix(ROAMING)
         if self.op == "list":
             return f"({', '.join(map(str, self.args))})"
         if self.op == "add":

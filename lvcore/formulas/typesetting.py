@@ -11,7 +11,7 @@ import re
 import sympy as sp
 
 from lvcore.formulas.notation import GREEK
-from lvcore.formulas.tree import Node, Rank, combine
+from lvcore.formulas.tree import DERIVATIVES, ROAMING, Node, Rank, combine
 
 Pieces = list[str]
 
@@ -28,8 +28,10 @@ _ACCENTS = ("bar", "hat", "tilde", "check")
 
 def width(node: Node) -> float:
     """About how many letters wide a formula is when typeset."""
+    if node.op in DERIVATIVES:
+        return 3 + (width(node.args[0]) if node.op in ("dot", "diff") else 2)
     if not node.args:
-        letters, rest = re.findall(r"([A-Za-z]*)(.*)", node.text)[0]
+        letters, rest = re.findall(r"([A-Za-z]*)(.*)", str(node))[0]
         if not letters:
             return len(rest)
         return (1 if letters in GREEK else len(letters)) + _SUBSCRIPT * len(rest)
@@ -59,7 +61,7 @@ def pieces(node: Node) -> Pieces:
 def _set(node: Node, cut: bool) -> Pieces:
     """The pieces of any formula."""
     if node.op in ("name", "pi"):
-        return [_symbol(node.text)]
+        return [_symbol(node.text.removesuffix(ROAMING))]
     if node.op == "num":
         return [re.sub(r"[eE]\+?(-?)0*(\d+)", r" \\times 10^{\1\2}", node.text)]
     if node.op == "list":
@@ -80,6 +82,8 @@ def _set(node: Node, cut: bool) -> Pieces:
     if node.is_condition:
         sign = _RELATIONS.get(node.op, rf"\;\text{{ {node.op} }}\;")
         return _joined(sign, [_part(arg, node.rank + 1, cut) for arg in node.args], cut)
+    if node.op in DERIVATIVES:
+        return _derivative(node, cut)
     if len(node.args) > 1:
         return _prefixed(rf"\operatorname{{{node.op}}}", _list(node.args, cut))
     return _function(node.op, node.args[0], cut)
@@ -172,6 +176,16 @@ def _function(name: str, argument: Node, cut: bool) -> Pieces:
     if name == "sqrt":
         return _suffixed(bracketed, "^{1/2}")
     return _prefixed(rf"\operatorname{{{name}}}", bracketed)
+
+
+def _derivative(node: Node, cut: bool) -> Pieces:
+    """A derivative as a fraction, with a formula in brackets after it; or a function of J."""
+    if node.op in ("tr", "det"):
+        return [rf"\operatorname{{{node.op}}} J"]
+    d, variable = ("d", "t") if node.op == "dot" else (r"\partial ", latex(node.args[1]))
+    if node.args[0].op == "name":
+        return [rf"\frac{{{d}{latex(node.args[0])}}}{{{d}{variable}}}"]
+    return _prefixed(rf"\frac{{{d}}}{{{d}{variable}}}", _bracketed(_inner(node.args[0], cut), cut))
 
 
 def _symbol(name: str) -> str:
