@@ -1,6 +1,6 @@
 """A claim as it was read: formulas as trees, which keep their printed form."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,7 +9,7 @@ import sympy as sp
 
 from lvcore.analysis.equilibria import Present
 from lvcore.formulas.names import Names
-from lvcore.formulas.tree import Node
+from lvcore.formulas.tree import ROAMING, Node
 from lvcore.models.system import System
 from lvreview.precision import with_thresholds_moved
 
@@ -91,9 +91,22 @@ class Claim:
         """The widest readings of ``iff`` and ``only_if``."""
         return [with_thresholds_moved(self.names.written_out(c), False) for c in self.necessary]
 
+    @property
+    def roaming(self) -> list[sp.Symbol]:
+        """The states that range freely beside those of its point, if it has both."""
+        return [s for name, s in self.names.symbols.items() if name.endswith(ROAMING)]
+
+    def trees(self) -> Iterator[Node]:
+        """Every formula that it has, with its abbreviations written out."""
+        at = () if isinstance(self.at, str | None) else self.at
+        single = (self.given, self.only_if, self.iff, self.t)
+        nodes = (*self.printed, *self.start, *self.polynomial, *at, *single)
+        return map(self.names.written_out, filter(None, nodes))
+
     def mentions_states(self, node: Node) -> bool:
-        """Whether a formula has a state in it."""
-        return not set(self.names.written_out(node).names).isdisjoint(self.names.states)
+        """Whether a formula has a state in it, under any name."""
+        symbols, states = self.names.symbols, {*self.model.states, *self.roaming}
+        return any(symbols.get(name) in states for name in self.names.written_out(node).names)
 
 
 Claims = Mapping[str, Claim]

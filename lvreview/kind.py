@@ -117,6 +117,8 @@ class Kind(ABC):
     surveys_equilibria = False
     #: With START it is about the solution from a start. If none is printed, that is every start.
     states = States.TESTED
+    #: Whether plain state names range freely even with ``at``, as they do wherever dot is used.
+    roams = False
     #: Whether sets of parameters of measure zero do not count.
     is_generic = False
 

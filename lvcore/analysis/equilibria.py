@@ -23,6 +23,7 @@ from lvcore.analysis.region import Region
 from lvcore.analysis.signs import defined, interior, is_zero, sign
 from lvcore.errors import InputError, Undecided
 from lvcore.formulas.algebra import conjuncts, substitute, undefined
+from lvcore.models.domain import solved_for
 from lvcore.models.system import System
 
 MAX_SPECIES = 16  # for listing all 2^n faces
@@ -52,6 +53,21 @@ def face_equations(system: System, present: Present) -> list[sp.Expr]:
             equations.append(rate.xreplace(zeros))
         elif k in present:
             equations.append(per_capita.xreplace(zeros))
+    return equations + [each.xreplace(zeros) for each in system.domain.equations]
+
+
+def square_equations(system: System, present: Present) -> list[sp.Expr]:
+    """One of those for each species present. A domain's equation replaces the rate it implies."""
+    zeros = _zeros(system, present)
+    fixed = solved_for(
+        [each.xreplace(zeros) for each in system.domain.equations],
+        [system.states[k] for k in present],
+    )
+    equations = []
+    for k in present:
+        x, rate, per_capita = system.states[k], system.rates[k], system.per_capita[k]
+        own = rate if per_capita is None else per_capita
+        equations.append(x - fixed[x] if fixed and x in fixed else own.xreplace(zeros))
     return equations
 
 
@@ -75,7 +91,7 @@ def special_on_face(system: System, present: Present) -> list[sp.Expr]:
 
 def _solve_face(system: System, present: Present) -> list[Point]:
     """The same, by linear algebra where that is enough."""
-    if system.lotka_volterra:
+    if system.lotka_volterra and not system.domain.equations:
         with suppress(DMNonInvertibleMatrixError):
             return _by_linear_algebra(system, present)
     return _by_elimination(system, present)

@@ -1,6 +1,7 @@
 """One equilibrium: where it is defined, where it is feasible, and whether it is stable.
 
-A point is *feasible* if it is real and each species that it contains is positive. With open
+A point is *feasible* if it is real and each species that it contains is positive, within the
+model's domain if it has one. With open
 parameters the answers are conditions on them. In those, a coordinate that is not a plain rational
 keeps its state's name and is tied by the equilibrium equations, as ``Region`` describes.
 """
@@ -16,7 +17,7 @@ from lvcore.analysis.conditions import as_inequality, needed
 from lvcore.analysis.equilibria import Point, Present, cleared, face_equations, faces, on_face
 from lvcore.analysis.polynomials import factored, numerator
 from lvcore.analysis.region import Region
-from lvcore.analysis.signs import defined, positive
+from lvcore.analysis.signs import defined
 from lvcore.analysis.stability import Linearisation
 from lvcore.errors import Undecided
 from lvcore.formulas.algebra import conjuncts, substitute
@@ -89,17 +90,21 @@ class Equilibrium:
         """The condition for being real and positive where present, in the terms of ``region``."""
         named = dict(self.region.where)
         sizes = [x if x in named else value for x, value in self.coordinates.items()]
-        return positive(*(sizes[k] for k in self.present)) & self._defined(real=True)
+        domain = self.system.domain
+        inside = substitute(domain.walls, self._rational_coordinates) & self._defined(real=True)
+        return domain.positive(*(sizes[k] for k in self.present)) & inside
 
     @cached_property
     def feasible(self) -> bool | Boolean:
         """Whether each species present is positive: True, False, or a condition on parameters."""
-        if self._is_rational:
+        domain = self.system.domain
+        if self._is_rational and not domain.is_given:
             return all(value.p >= 0 for value in self.point)
         if not self.system.parameters:
             return (self.region & self.feasibility).find() is not None
         region = Region(substitute(self.system.assumptions, self.coordinates) & self._defined())
-        signs = [as_inequality(self.point[k], region) for k in self.present]
+        signs = [as_inequality(self.point[k], region) for k in self.present if not domain.is_signed]
+        signs += conjuncts(substitute(domain.walls, self.coordinates)) if domain.conditions else ()
         condition = needed([*conjuncts(self._defined(real=True)), *signs], region)
         return bool(condition) if condition in (sp.true, sp.false) else condition
 

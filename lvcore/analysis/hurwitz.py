@@ -58,12 +58,12 @@ def hurwitz_determinants(coefficients: Coefficients) -> list[sp.Expr]:
             a[k] = sp.Symbol(f"~a{k}")
             restored[a[k]] = coefficient
     matrix = hurwitz_matrix(a)
-    minors = [_determinant(matrix[:k, :k]) for k in range(1, matrix.rows)]
+    minors = [determinant(matrix[:k, :k]) for k in range(1, matrix.rows)]
     minors.append(a[-1] * minors[-1] if minors else a[-1])  # D_n = a_n D_(n-1)
     return [sp.S(minor).xreplace(restored) for minor in minors]
 
 
-def _determinant(matrix: sp.Matrix) -> sp.Expr:
+def determinant(matrix: sp.Matrix) -> sp.Expr:
     """The determinant, without division."""
     return (-1) ** matrix.rows * charpoly(matrix)[-1]
 

@@ -2,6 +2,7 @@
 
     fields, numbers     real algebraic numbers, and balls for the rest
     jets, evaluation    the value and the derivatives of a formula's tree
+    derivatives         dot, diff, tr and det inside a formula
     systems, newton     the real solutions of polynomial equations; one solution of any others
     flow, faces         a model's rates and equilibria
     spectra, local      eigenvalues; stability

@@ -4,7 +4,7 @@ A value is a number, or anything that adds and multiplies like one and has the m
 Truth has three values, with None for unknown.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,7 +22,7 @@ from lvcore.exact.numbers import (
     power,
     rational,
 )
-from lvcore.formulas.tree import Node
+from lvcore.formulas.tree import DERIVATIVES, Node
 
 Truth = bool | None
 
@@ -56,7 +56,8 @@ class Evaluator:
 
     Unless they must be ``real``, roots of negative numbers are complex. With ``lenient``, 0/0 is
     taken to be 0. ``took_as_equal`` notes that two balls were too near to tell apart, and
-    ``met_boundary`` that the sides of an inequality were equal.
+    ``met_boundary`` that the sides of an inequality were equal. ``calculus`` gives the value of a
+    derivative.
     """
 
     values: Mapping[str, Any]
@@ -65,7 +66,8 @@ class Evaluator:
     lenient: bool = False
     took_as_equal: bool = False
     met_boundary: bool = False
-    _known: dict[str, Any] = field(default_factory=dict)
+    calculus: Callable[["Evaluator", Node], Any] | None = None
+    _known: dict[str, Any] = field(default_factory=dict, init=False)
 
     def value(self, node: Node) -> Any:
         """The value of a quantity. Raises NoValue if it has none."""
@@ -76,20 +78,22 @@ class Evaluator:
             return rational(node.text)
         if op == "mul":
             return self._product(node.args)
+        if op in DERIVATIVES and self.calculus:
+            return self.calculus(self, node)
         args = [self.value(arg) for arg in node.args]
         if op == "add":
             return sum(args[1:], args[0])
         if op == "neg":
             return -args[0]
         if op == "inv":
-            return inverse(args[0]) if _is_number(args[0]) else args[0].inverse()
+            return reciprocal(args[0])
         if op in ("pow", "sqrt"):
-            return self._power(args[0], args[1] if op == "pow" else _HALF)
+            return raised(args[0], args[1] if op == "pow" else _HALF, self.real)
         if op in ("min", "max"):
-            return _extreme(1 if op == "max" else -1, args)
+            return extreme(1 if op == "max" else -1, args)
         if op == "pi":
             return arb.pi()
-        return FUNCTIONS[op](args[0]) if _is_number(args[0]) else args[0].function(op)
+        return applied(op, args[0])
 
     def _named(self, name: str) -> Any:
         if name not in self.lets:
@@ -114,13 +118,6 @@ class Evaluator:
         if self.lenient:
             return ZERO
         raise Indeterminate("it is 0/0")
-
-    def _power(self, base: Any, exponent: Any) -> Any:
-        if not _is_number(base):
-            return base.power(exponent)
-        if not _is_number(exponent):
-            return (exponent * FUNCTIONS["log"](base)).function("exp")
-        return power(base, exponent, self.real)
 
     def side(self, left: Any, right: Any) -> int | None:
         """The sign of left - right. Between complex numbers, only 0 and not 0 have a meaning."""
@@ -157,7 +154,27 @@ def _is_nought(number: Any) -> bool:
     return isinstance(number, fmpq) and number == 0
 
 
-def _extreme(direction: int, args: list[Any]) -> Any:
+def reciprocal(value: Any) -> Any:
+    """1 / a, for a value of any type."""
+    return inverse(value) if _is_number(value) else value.inverse()
+
+
+def raised(base: Any, exponent: Any, real: bool = True) -> Any:
+    """a^p, likewise."""
+    if not _is_number(base):
+        return base.power(exponent)
+    if not _is_number(exponent):
+        return (exponent * FUNCTIONS["log"](base)).function("exp")
+    return power(base, exponent, real)
+
+
+def applied(name: str, value: Any) -> Any:
+    """One of ``FUNCTIONS``, likewise."""
+    return FUNCTIONS[name](value) if _is_number(value) else value.function(name)
+
+
+def extreme(direction: int, args: list[Any]) -> Any:
+    """The greatest of some values, or with direction -1 the least. Of equals, the first."""
     best, *others = args
     for other in others:
         if not _is_number(best):

@@ -175,7 +175,8 @@ def solved(
     except NoValue:
         return Found([], True)
     except Undecided:
-        points = newton.search(flow, list(unknown), near) if not (lenient or constraints) else []
+        is_plain = not (lenient or constraints or flow.system.domain.equations)
+        points = newton.search(flow, list(unknown), near) if is_plain else []
         return Found([Rest(point) for point in points], False)
 
 
@@ -207,7 +208,7 @@ def _by_elimination(
         _Fraction(ring, ring.context.gen(k), ring.one) if k in unknown else ZERO
         for k in range(flow.n)
     ]
-    vanishing = [*flow.rates(states, lenient), *(constraints(states) if constraints else ())]
+    vanishing = [*flow.equations(states, lenient), *(constraints(states) if constraints else ())]
     equations = [ring.lifted(each).top for each in vanishing]
     solver = Solver(ring.known, near)
     solutions = solver.solutions(
@@ -227,7 +228,7 @@ def _is_new_rest(flow: Flow, point: Vector, others: list[Rest], lenient: bool) -
     if any(all(vanishes(a - b) for a, b in zip(point, other.point)) for other in others):
         return False
     with suppress(NoValue):
-        return all(map(vanishes, flow.rates(point, lenient)))
+        return all(map(vanishes, flow.equations(point, lenient)))
     return False
 
 

@@ -4,12 +4,14 @@ from collections.abc import Mapping, Sequence
 from functools import cached_property
 from typing import Any
 
+import sympy as sp
 from flint import fmpq
 
 from lvcore.exact.evaluation import Evaluator
-from lvcore.exact.fields import Number, ball, is_zero
+from lvcore.exact.fields import Number, ball, is_zero, sign
 from lvcore.exact.jets import Jet, term
 from lvcore.exact.numbers import ONE, ZERO, from_sympy, rational
+from lvcore.formulas.from_sympy import tree
 from lvcore.formulas.names import exact
 from lvcore.models.system import System
 
@@ -35,6 +37,17 @@ class Flow:
     def rates(self, x: Sequence[Any], lenient: bool = False) -> list[Any]:
         """f(x), for numbers or jets."""
         return list(map(self.at(x, lenient).value, self.system.trees))
+
+    def equations(self, x: Sequence[Any], lenient: bool = False) -> list[Any]:
+        """All that vanishes at an equilibrium: the rates, and the equations of the domain."""
+        return [*self.rates(x, lenient), *map(self.at(x).value, self.system.domain.equation_trees)]
+
+    def is_feasible(self, x: Vector, present: Sequence[int]) -> bool:
+        """Whether some species are positive at a point, and it lies within the domain's walls."""
+        domain = self.system.domain
+        if not domain.is_signed and any(sign(x[k]) <= 0 for k in present):
+            return False
+        return domain.walls is sp.true or self.at(x).truth(tree(domain.walls)) is not False
 
     def rate(self, k: int, x: Sequence[Any]) -> Any:
         """One rate, whether or not the others have values."""

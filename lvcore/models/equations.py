@@ -15,14 +15,15 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.errors import InputError, located, quoted
-from lvcore.formulas.algebra import substitute
-from lvcore.formulas.from_sympy import as_text
+from lvcore.formulas.algebra import conjuncts, substitute
+from lvcore.formulas.from_sympy import as_text, tree
 from lvcore.formulas.names import Names
 from lvcore.formulas.notation import is_latex, normalise
 from lvcore.formulas.parser import MAX_NAME_LENGTH, name_of
 from lvcore.formulas.readings import doubt, doubts_in, is_as_released
 from lvcore.formulas.tokens import key
 from lvcore.formulas.tree import PI, Node
+from lvcore.models.domain import Domain
 from lvcore.models.misreadings import comma_names, doubts_about, without_number
 
 #: Left-hand sides once normalised and without spaces. The groups together spell the state.
@@ -42,6 +43,7 @@ class Equations(NamedTuple):
     assumptions: Boolean
     trees: list[Node]
     doubts: list[str]
+    domain: Domain
 
 
 class _Equation(NamedTuple):
@@ -53,7 +55,10 @@ class _Equation(NamedTuple):
 
 
 def read_equations(
-    equations: Sequence[str], assume: Sequence[str], let: Mapping[str, str]
+    equations: Sequence[str],
+    assume: Sequence[str],
+    let: Mapping[str, str],
+    domain: Sequence[str] | None = None,
 ) -> Equations:
     """The names, rates and assumptions in a model's text."""
     equations, assume = _lines(equations, "equations"), _lines(assume, "assume")
@@ -72,6 +77,10 @@ def read_equations(
         rate = names.written_out(names.read(side.rate, new=True, latex=side.latex))
         names = names.plus(rate.names)
         rates.append(rate)
+    walls = [] if domain is None else _lines(domain, "domain")
+    with located("domain"):  # it may bring a parameter, such as a total
+        for line in walls:
+            names = names.plus(names.written_out(names.read(line, True, new=True)).names)
     if "pi" in names.symbols and "pi" not in states and _has_constant_pi(rates):
         symbols = {name: symbol for name, symbol in names.symbols.items() if name != "pi"}
         names, constants = Names(symbols, states), {"pi": PI}
@@ -87,7 +96,20 @@ def read_equations(
     if apart and is_as_released():
         doubts.append(doubt(" beside ".join(apart[:2]), "two names", "one"))
     trees = [_respelled(rate, names.known) for rate in rates]
-    return Equations(names, list(map(names.build, trees)), sp.And(*conditions), trees, doubts)
+    with located("domain"):
+        inside = [names.written_out(names.read(line, condition=True)) for line in walls]
+        within = Domain() if domain is None else _domain(inside, names)
+    built = list(map(names.build, trees))
+    return Equations(names, built, sp.And(*conditions), trees, doubts + doubts_in(inside), within)
+
+
+def _domain(nodes: Sequence[Node], names: Names) -> Domain:
+    """The domain with some conditions, each of which must be on the states."""
+    parts = [part for node in nodes for part in conjuncts(names.build(node))]
+    for part in parts:
+        if not part.has(*map(sp.Symbol, names.states)):
+            raise InputError(f"{quoted(tree(part))} is on no state. Move it to assume.")
+    return Domain(tuple(parts))
 
 
 def _lines(lines: Sequence[str], what: str) -> list[str]:

@@ -25,6 +25,7 @@ from lvcore.formulas.parser import name_of
 from lvcore.formulas.tokens import key
 from lvcore.formulas.tree import Node
 from lvcore.models.community import checked_arrays, state_names
+from lvcore.models.domain import Domain
 from lvcore.models.equations import read_equations
 from lvcore.models.spreadsheets import read_community
 
@@ -58,6 +59,7 @@ class System:
         )
         #: For each piece of its notation that has two readings, a sentence that names both.
         self.doubts: list[str] = []
+        self.domain = Domain()
         self._rates = rates
         self._known = names.known
         self.cache: dict[Any, Any] = {}
@@ -68,11 +70,16 @@ class System:
         equations: Sequence[str],
         assume: Sequence[str] = (),
         let: Mapping[str, str] | None = None,
+        domain: Sequence[str] | None = None,
     ) -> Self:
-        """A model from lines such as ``x' = x*(r - a*y)``; other names are its parameters."""
-        read = read_equations(equations, assume, let or {})
+        """A model from lines such as ``x' = x*(r - a*y)``; other names are its parameters.
+
+        ``domain`` has conditions on the states, beside their being non-negative. An empty one lets
+        them have either sign.
+        """
+        read = read_equations(equations, assume, let or {}, domain)
         model = cls(read.names, read.rates, read.assumptions)
-        model.trees, model.doubts = read.trees, read.doubts
+        model.trees, model.doubts, model.domain = read.trees, read.doubts, read.domain
         return model
 
     @classmethod
@@ -99,6 +106,11 @@ class System:
         if self._rates is None:
             return sp.ImmutableMatrix([x * g for x, g in zip(self.states, self.per_capita)])
         return sp.ImmutableMatrix(self._rates)
+
+    @property
+    def equations(self) -> list[sp.Expr]:
+        """All that vanishes at an equilibrium: the rates, and the equations of the domain."""
+        return [*self.rates, *self.domain.equations]
 
     @cached_property
     def trees(self) -> list[Node]:
@@ -174,6 +186,7 @@ class System:
         left = {name: symbol for name, symbol in self.names.symbols.items() if symbol not in values}
         assumptions = substitute(self.assumptions, values)
         system = type(self)(Names(left, self.names.states), rates, assumptions)
+        system.domain = self.domain.with_values(values)
         # If the form has been recognised already, there is no need to recognise it again.
         if form := vars(self).get("lotka_volterra"):
             r, matrix = form

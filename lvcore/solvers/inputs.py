@@ -61,7 +61,7 @@ def checked_start(system: System, start: Any, several: bool = False) -> Start:
     x = floats(start, "start")
     if x.shape[-1:] != (len(names),) or x.ndim > (2 if several else 1):
         raise InputError(f"start needs {len(names)} values ({quoted(', '.join(names))})")
-    if x.size and x.min() < 0:
+    if x.size and x.min() < 0 and not system.domain.is_signed:
         negative = np.argwhere((x < 0) & populations(system))
         if len(negative):
             raise InputError(f"the population {names[negative[0][-1]]} cannot start below zero")

@@ -213,10 +213,12 @@ def _translated(
 
 
 def populations(system: System) -> NDArray[np.bool_]:
-    """Which states are factors of their own rates."""
+    """Which states are factors of their own rates, and may not be negative."""
     if "populations" not in system.cache:
         if system.arrays:
             system.cache["populations"] = np.ones(len(system.states), dtype=bool)
+        elif system.domain.is_signed:
+            system.cache["populations"] = np.zeros(len(system.states), dtype=bool)
         else:
             system.cache["populations"] = np.array([g is not None for g in system.per_capita])
     return system.cache["populations"]
@@ -241,7 +243,7 @@ def whole_exponents(system: System, columns: Sequence[Array]) -> WholeExponents:
 
 def problem_for(system: System, parameters: Array, whole: WholeExponents | None = None) -> Problem:
     """The form for some rows of parameter values. ``whole`` is given for a part of a sweep."""
-    if system.arrays or system.lotka_volterra:
+    if system.arrays or (system.lotka_volterra and not system.domain.is_signed):
         return LotkaVolterra(system, parameters)
     if whole is None:
         whole = whole_exponents(system, list(parameters.T))

@@ -14,7 +14,7 @@ import numpy as np
 import sympy as sp
 
 from lvcore.analysis.sampling import estimate
-from lvcore.formulas.tree import COMPARISONS, Node
+from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node
 from lvreview.claim import Claim
 from lvreview.diagnosis.edits import Diagnosis, every_slip, renamed
 from lvreview.diagnosis.floats import evaluate
@@ -45,11 +45,17 @@ class Cloud:
     def __init__(self, case: Case) -> None:
         self.scope, self.claim = case.scope, case.scope.claim
         fixed = self.scope.values | (self.scope.point.coordinates if self.scope.point else {})
-        free = (s for s in map(sp.Symbol, symbol_names(self.claim)) if fixed.get(s, s) == s)
+        symbols = dict.fromkeys(self.claim.names.symbols[n] for n in symbol_names(self.claim))
+        free = (s for s in symbols if fixed.get(s, s) == s)
         self.region = replace(self.scope.region & case.question.domain, symbols=tuple(free))
         self._arrays = self.region.cloud(_POINTS)
         self._arrays |= {s: self.estimate(value) for s, value in fixed.items()}
         self.values = {s.name: array for s, array in self._arrays.items() if s.is_Symbol}
+        names = self.claim.names
+        self.values |= {n: self.values[str(s)] for n, s in names.symbols.items() if s.is_Symbol}
+        for _, node in (part for tree in self.claim.trees() for part in tree.walk()):
+            if node.op in DERIVATIVES:
+                self.values[str(node)] = self.estimate(self.scope.at_values(node))
 
     @property
     def is_empty(self) -> bool:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import sympy as sp
 
 from lvcore.formulas.from_sympy import tree
-from lvcore.formulas.tree import Node, Path
+from lvcore.formulas.tree import DERIVATIVES, Node, Path
 
 _ZERO, _ONE = Node("num", text="0"), Node("num", text="1")
 _REVERSED = {"<": ">", ">": "<", "<=": ">=", ">=": "<="}
@@ -117,8 +117,13 @@ def every_slip(root: Node, names: Sequence[str]) -> Iterator[Slip]:
     factors = [each for f in (*symbols, sp.S(2), sp.S(4)) for each in (f, 1 / f)]
     pairs = combinations_with_replacement([sp.S.One, *symbols], 2)
     terms = [each for a, b in pairs for each in (a * b, -a * b)]
+    derived: list[Path] = []
     for path, node in root.walk():
         site = Site(root, path)
+        if node.op in DERIVATIVES:  # it is worked out, and so is not where a slip is
+            derived.append(path)
+        if any(path[: len(each)] == each for each in derived):
+            continue
         if node.op in _REVERSED:
             turned = root.replace(path, Node(_REVERSED[node.op], node.args))
             words = f"the inequality {_quote(node)} is reversed"

@@ -11,7 +11,7 @@ import sympy as sp
 from lvcore.analysis.equilibria import Present, face_equations
 from lvcore.formulas.numerals import floatable
 from lvcore.formulas.operations import EXTREMES
-from lvcore.formulas.tree import Node
+from lvcore.formulas.tree import DERIVATIVES, Node
 from lvcore.models.system import Array
 from lvreview.judging.scope import Scope
 
@@ -34,6 +34,10 @@ def evaluate(node: Node, values: Mapping[str, Any], library: Any) -> Any:
     """A tree's value, where ``library`` is NumPy or an mpmath context."""
     if node.op == "name":
         return values[node.text]
+    if node.op in DERIVATIVES:  # only those that were worked out beforehand
+        if str(node) not in values:
+            raise ZeroDivisionError
+        return values[str(node)]
     if node.op == "pi":
         return +library.pi
     if node.op == "num":

@@ -7,6 +7,7 @@ the match is too exact to be chance.
 from collections.abc import Sequence
 from dataclasses import replace
 
+from lvcore.formulas.tree import DERIVATIVES
 from lvreview.diagnosis.by_trial import slip_by_trial
 from lvreview.diagnosis.edits import Diagnosis
 from lvreview.diagnosis.wrong_digits import slip_in_digits
@@ -25,7 +26,12 @@ def own_slip(case: Case, wrong: list[int]) -> Diagnosis | None:
         found = _in_numbers(case, entries)
         if found:
             return found
-    if entries and case.scope.claim.rules.slips_by_entry:
+    claim = case.scope.claim
+    if (
+        entries
+        and claim.rules.slips_by_entry
+        and not any(t.has(*DERIVATIVES) for t in claim.trees())
+    ):
         return _in_formulas(case, wrong, any(entry.printed.names for entry in entries))
     return slip_by_trial(case) if case.is_open else None
 

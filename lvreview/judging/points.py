@@ -86,8 +86,8 @@ def is_unnamed(system: System, point: Point) -> bool:
 
 
 def rates_at(system: System, point: Point) -> list[sp.Expr]:
-    """f at a point."""
-    return list(substitute(system.rates, dict(zip(system.states, point))))
+    """f at a point, and then what the domain's equations say must vanish."""
+    return [substitute(each, dict(zip(system.states, point))) for each in system.equations]
 
 
 def meant_by(

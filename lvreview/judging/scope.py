@@ -21,7 +21,7 @@ from lvcore.analysis.equilibria import Point, special_on_face
 from lvcore.analysis.equilibrium import Equilibrium
 from lvcore.analysis.polynomials import numerator
 from lvcore.analysis.region import Region
-from lvcore.analysis.signs import defined, equal, positive
+from lvcore.analysis.signs import defined, equal
 from lvcore.analysis.spectrum import Spectrum
 from lvcore.errors import InputError, Undecided
 from lvcore.formulas.algebra import compare, conjuncts, known_signs, substitute
@@ -188,6 +188,13 @@ class Scope:
         claim, system = self.claim, self.system
         hypothesis = self.condition(claim.hypothesis) if claim.hypothesis else sp.true
         assumptions = self._of_start(self.at_point(system.assumptions))
+        if claim.roaming:
+            on_states = (c for c in conjuncts(system.assumptions) if c.has(*system.states))
+            inside = sp.And(*on_states, system.domain.condition)
+            assumptions &= substitute(inside, dict(zip(system.states, claim.roaming)))
+            assumptions &= system.domain.positive(*claim.roaming)
+        elif claim.at is None and not (claim.rules.is_point or claim.rules.surveys_equilibria):
+            assumptions &= self._of_start(system.domain.condition)
         whole = assumptions & hypothesis if self._is_about_model else hypothesis
         whole &= sp.And(*(equal(substitute(each, self.values), 0) for each in self.special))
         if claim.rules.states is not States.OWN and (self.point or claim.at is None):
@@ -214,7 +221,7 @@ class Scope:
         if claim.rules.states is States.START:
             new = sp.Tuple(*self.start).free_symbols - {*system.parameters, *system.states}
             symbols = dict.fromkeys([*region.symbols, *sorted(new, key=str)])
-            region = replace(region & positive(*new), symbols=tuple(symbols))
+            region = replace(region & system.domain.positive(*new), symbols=tuple(symbols))
         return region
 
     @property
@@ -254,7 +261,7 @@ class Scope:
     @cached_property
     def quantified(self) -> set[sp.Symbol]:
         """The states, starts and times that the claim is about all of, for given parameters."""
-        symbols = set() if self.point else set(self.system.states)
+        symbols = set(self.claim.roaming) if self.point else set(self.system.states)
         if self.claim.rules.states is States.START:
             symbols |= sp.Tuple(*self.start).free_symbols | {t}
         in_conditions = sp.Tuple(*map(self.condition, self.claim.weakest_necessary)).free_symbols

@@ -11,7 +11,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.region import Region, Witness
-from lvcore.analysis.signs import interior, negated, positive
+from lvcore.analysis.signs import interior, negated
 from lvcore.errors import InputError
 from lvcore.exact.numbers import NoValue, precise, to_sympy
 from lvcore.formulas.algebra import conjuncts, known_signs, substitute
@@ -121,12 +121,12 @@ class Survey:
             yield iter([{}]), 1
         count = _FEW if claim.rules.is_costly else _MANY if self._has_no_formula else _SOME
         sides = self._sides()
-        plain = next(chain.from_iterable(side.proposals(1) for side in sides), {})
+        plain = next(chain.from_iterable(_proposals(side, 1) for side in sides), {})
         sets = (values for values in claim.papers_values if not values.keys().isdisjoint(self.open))
         own = [plain | {s: values[s] for s in self.open if s in values} for values in sets]
         yield iter(own), max(count, _SOME)
         for spread in (False, True):
-            proposals = (side.proposals(_PROPOSED_FOR_EACH * count, spread) for side in sides)
+            proposals = (_proposals(side, _PROPOSED_FOR_EACH * count, spread) for side in sides)
             yield (each for each in chain(*zip_longest(*proposals)) if each is not None), count
             if not spread and not (claim.rules.is_generic and claim.model.lotka_volterra):
                 yield self._edges(plain), _FEW if claim.rules.is_costly else 2 * _MANY
@@ -170,10 +170,11 @@ class Survey:
             own = {sp.Symbol(name) for name in names} - {*claim.model.states, *scope.values}
             sampled = sorted(own - {*self.open}, key=str) if claim.start else scope.start
             sampled = [*sampled, *(s for s in map(sp.Symbol, claim.rules.symbols))]
-        condition = self._as_sampled(scope.system.assumptions) & positive(*sampled)
+        sampled, domain = [*sampled, *claim.roaming], scope.system.domain
+        condition = self._as_sampled(scope.system.assumptions) & domain.positive(*sampled)
         if claim.hypothesis:
             condition &= self._built(claim.hypothesis)
-        region = Region(condition, (*self.open, *sampled))
+        region = self._within_domain(Region(condition, (*self.open, *sampled)), sampled)
         sides = [] if claim.only_if and not claim.iff else [region]
         if claim.sufficient:
             sides = [region & interior(self._built(claim.sufficient))]
@@ -181,6 +182,18 @@ class Survey:
             is_known = claim.at is None or not claim.mentions_states(node)
             sides.append(region & interior(negated(self._built(node))) if is_known else region)
         return sides
+
+    def _within_domain(self, region: Region, sampled: list[sp.Symbol]) -> Region:
+        """No trial meets an equation by chance, so the domain's fix some of the sampled states."""
+        claim, system = self.claim, self.scope.system
+        if not system.domain.conditions or not sampled:
+            return region
+        is_start = claim.rules.states is States.START
+        names = claim.roaming or (self.scope.start if is_start else system.states)
+        domain = system.domain.with_values(dict(zip(system.states, names)))
+        fixed = domain.solved(sampled) or {}
+        free = tuple(symbol for symbol in region.symbols if symbol not in fixed)
+        return Region(region.condition & domain.walls, free, tuple(fixed.items()))
 
     def _edges(self, plain: Witness) -> Iterator[Witness]:
         """A parameter at 0, or at or just beside a number that a condition compares it with."""
@@ -198,6 +211,10 @@ class Survey:
                 _beside(n, way, digits) for digits in (3, 9) for n in numbers for way in (1, -1)
             ]
             yield from (plain | {symbol: value} for value in values)
+
+
+def _proposals(region: Region, count: int, spread: bool = False) -> Iterator[Witness]:
+    return map(region.complete, region.proposals(count, spread))
 
 
 def _beside(number: sp.Rational, way: int, digits: int) -> sp.Rational:

@@ -175,7 +175,8 @@ class Bounded(Kind):
         system, on_states = scope.system, scope.on_states
 
         def stages(region: Region) -> Iterator[Conditions]:
-            if argument := why_bounded(system, region) or _kept_in(system, on_states, region):
+            argument = why_bounded(system, region) or _kept_in(system, on_states, region)
+            if argument and not system.domain.is_signed:
                 scope.remark(f"the proof bounds {argument}", of_proof=True)
                 yield sp.true, sp.false
             elif on_states is sp.true:

@@ -23,7 +23,7 @@ from lvcore.exact.faces import Rest, limit_points, on_face, solved
 from lvcore.formulas.algebra import compare, substitute, undefined
 from lvcore.formulas.tree import Node
 from lvreview.claim import Claim
-from lvreview.judging.points import is_unnamed
+from lvreview.judging.points import is_unnamed, rates_at
 from lvreview.judging.question import Conditions, Question, exactly
 from lvreview.judging.scope import Scope
 from lvreview.kind import Kind, Part, States, register
@@ -136,11 +136,13 @@ def _counts(here: Instance, rest: Rest, region: str) -> bool:
     is_allowed = here.allows(rest.point)
     if is_allowed is None:
         raise Undecided("it is not known whether an equilibrium meets the conditions")
-    return is_allowed and (region == "real" or rest.is_feasible)
+    is_inside = here.flow.is_feasible(rest.point, ())
+    return is_allowed and is_inside and (region == "real" or rest.is_feasible)
 
 
 def _lies_in(point: Equilibrium, region: str) -> Boolean:
     real = defined(sp.Tuple(*point.point), real=True)
+    real &= substitute(point.system.domain.walls, point.coordinates)
     if region == "real":
         return real
     if region == "positive" and len(point.present) < len(point.point):
@@ -189,9 +191,10 @@ def _distinct(scope: Scope, region: str, number: int) -> Boolean:
     points = [sp.symbols(f"~q{k}_:{len(system.states)}") for k in range(number)]
     conditions = []
     for point in points:
-        rates = substitute(system.rates, dict(zip(system.states, point)))
-        conditions += [compare(rate, "=") for rate in rates]
-        conditions.append(substitute(scope.on_states, dict(zip(system.states, point))))
+        conditions += [compare(rate, "=") for rate in rates_at(system, point)]
+        conditions.append(
+            substitute(scope.on_states & system.domain.walls, dict(zip(system.states, point)))
+        )
         if region != "real":
             conditions += [compare(x, ">" if region == "positive" else ">=") for x in point]
     for low, high in pairwise(points):  # in dictionary order

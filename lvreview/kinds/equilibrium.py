@@ -54,7 +54,7 @@ class EquilibriumPoint(Kind):
         if is_named and is_indeterminate(here.flow, list(printed.values())):
             tends = tends_to_zero(here.flow, list(printed.values()))
             return Check(True if tends else None, reason=_NO_VALUE, is_certain=False)
-        rates = here.flow.rates(list(printed.values())) if is_named else []
+        rates = here.flow.equations(list(printed.values())) if is_named else []
         if is_named and all(map(vanishes, rates)):
             rows = zip(here.names, claim.printed, printed.values())
             matches = [Match(x, node, value, True) for x, node, value in rows]
@@ -129,14 +129,17 @@ def _against_true_points(here: Instance, printed: dict[int, Number], rates: list
         holds = None
     means_positive = all(sign(value) >= 0 for value in printed.values())
     if tables and (holds is not False or cover.points[0].is_feasible or not means_positive):
-        return replace(Check.of(tables[0]), holds=holds, truth=lambda: _rates_in_words(rates))
+        return replace(Check.of(tables[0]), holds=holds, truth=lambda: _in_words(here, rates))
     alone = [Match(x, node, None, holds) for x, node in zip(here.names, claim.printed)]
     absence = NONE_POSITIVE if cover.is_complete and species_in(claim.printed) else ""
-    truth = "; ".join(filter(None, (_rates_in_words(rates), absence)))
+    truth = "; ".join(filter(None, (_in_words(here, rates), absence)))
     return Check(holds, alone, lambda: truth)
 
 
-def _rates_in_words(rates: list[Number]) -> str:
+def _in_words(here: Instance, equations: list[Number]) -> str:
+    rates = equations[: here.flow.n]
+    if rates and all(map(vanishes, rates)):
+        return "the rates vanish there, but it breaks an equation of the domain"
     return f"there the rates are {listed(rates)}, not zero" if rates else ""
 
 
@@ -150,7 +153,7 @@ def _rates_cannot_vanish(here: Instance, printed: dict[int, Number]) -> bool:
             room = arb(str(unit(node.decimal))) + abs(ball(value)) * arb(str(2 * RELATIVE))
             box.append(ball(value) + room * arb(0, 1))
     with suppress(Undecided):
-        return any(not ball(rate).contains(0) for rate in here.flow.rates(box))
+        return any(not ball(rate).contains(0) for rate in here.flow.equations(box))
     return False
 
 

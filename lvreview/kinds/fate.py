@@ -191,7 +191,7 @@ class _Observer:
         """Whether the limits that are known are those of the point."""
         here, source = self.here, self.here.setting.claims[self.claim.approaches or ""]
         if all(fate.limit is not None for fate in fates):
-            limit = Point([fate.limit for fate in fates], ())
+            limit = Point([fate.limit for fate in fates], (), here.flow)
             printed = points.printed_values(here.setting, source, source.printed)
             if target.stands_in or target.is_unnamed:  # it may be another member of a continuum
                 table = points.beside(here.setting, source, source.printed, limit, printed)

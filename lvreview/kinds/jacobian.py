@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import sympy as sp
 
-from lvcore.analysis.signs import positive
 from lvcore.analysis.spectrum import Spectrum
 from lvcore.exact.spectra import characteristic
 from lvreview.claim import Claim
@@ -50,7 +49,11 @@ class Jacobian(Kind):
         ]
         settled = all(each.agrees in (sp.true, sp.false) for each in entries)
         # A witness then includes a state, and a positive one is the fairest.
-        domain = sp.true if scope.point or settled else positive(*scope.system.states)
+        domain = (
+            sp.true
+            if scope.point or settled
+            else scope.system.domain.positive(*scope.system.states)
+        )
         return comparison(scope, entries, domain)
 
     def gives(self, claim: Claim) -> Result:

@@ -9,9 +9,11 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.equilibrium import Equilibrium
-from lvcore.analysis.signs import defined, positive
+from lvcore.analysis.polynomials import factored
+from lvcore.analysis.signs import defined
 from lvcore.exact.evaluation import Truth, every, some
-from lvcore.formulas.tree import COMPARISONS, Node
+from lvcore.formulas.decimals import shown
+from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node
 from lvreview.claim import Claim
 from lvreview.diagnosis.by_trial import Cloud, Trial
 from lvreview.diagnosis.floats import FloatModel
@@ -22,7 +24,11 @@ from lvreview.kind import Kind, Layout, Part, Predictor, Stage, register
 from lvreview.pointwise.instance import Check, Instance
 from lvreview.pointwise.matching import Match, in_words
 from lvreview.precision import is_bare_zero
+from lvreview.reading.derivatives import as_printed
 from lvreview.reading.printed import formula
+
+_MOST_TO_SIMPLIFY = 300  # operations
+_LONGEST = 240  # letters in a correction's formulas
 
 
 @register
@@ -74,8 +80,9 @@ class Relation(Kind):
             condition &= defined(sp.Tuple(*scope.point.point), real=True)
             return Question(exactly(condition), domain=defined(values))
         free_states = [] if scope.point else [x for x in scope.system.states if values.has(x)]
+        domain = defined(values, real=True) & scope.system.domain.positive(*free_states)
         return Question(
-            exactly(condition), entries, defined(values, real=True) & positive(*free_states)
+            exactly(condition), entries, domain, general_truth=lambda: _true_derivatives(scope)
         )
 
     def statement(self, claim: Claim) -> list[Part]:
@@ -90,6 +97,19 @@ class Relation(Kind):
     def trials(self, cloud: Cloud) -> Iterator[Trial]:
         (printed,) = cloud.claim.printed
         yield Trial(0, printed, printed.op == "=", lambda node: np.mean(cloud.at(node)) > 0.9)
+
+
+def _true_derivatives(scope: Scope) -> str:
+    """A formula for each derivative that a relation is about, if it is short."""
+    claim, facts = scope.claim, []
+    for side in _sides(claim, claim.printed[0]):
+        if claim.names.written_out(side).has(*DERIVATIVES):
+            true = scope.value(side) if claim.roaming else scope.resolved(scope.value(side))
+            if true.free_symbols and sp.count_ops(true) < _MOST_TO_SIMPLIFY:
+                forms = (as_printed(claim, form) for form in (factored(true), sp.expand(true)))
+                facts.append(f"`{side} = {min(map(shown, forms), key=lambda n: len(str(n)))}`")
+    words = " and ".join(facts)
+    return f"in general {words}" if 0 < len(words) < _LONGEST else ""
 
 
 def _is_on_signs(claim: Claim) -> bool:

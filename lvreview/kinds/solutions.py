@@ -14,7 +14,7 @@ import sympy as sp
 
 from lvcore.analysis.polynomials import factored
 from lvcore.analysis.region import Witness
-from lvcore.analysis.signs import defined, equal, holds, negated, positive
+from lvcore.analysis.signs import defined, equal, holds, negated
 from lvcore.errors import InputError, SimulationError, TimedOut, Undecided
 from lvcore.exact.evaluation import every
 from lvcore.exact.fields import Number, ball, is_zero
@@ -270,9 +270,11 @@ class Invariant(Kind):
     def ask(self, scope: Scope) -> Question:
         system, quantity = scope.system, scope.at_values(scope.claim.printed[0])
         change = along_solutions(system, quantity)
+        positives = () if system.domain.is_signed else system.states
         return Question(
-            exactly(equal(change, 0, [*scope.positives, *system.states])),
-            domain=defined(sp.Tuple(quantity, change), real=True) & positive(*system.states),
+            exactly(equal(change, 0, [*scope.positives, *positives])),
+            domain=defined(sp.Tuple(quantity, change), real=True)
+            & system.domain.positive(*system.states),
             explain=lambda witness: f"its rate of change is `{shown(factored(change))}`",
             explains_all=True,
         )

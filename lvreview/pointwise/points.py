@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 from lvcore.errors import Undecided
 from lvcore.exact.faces import Found, on_face, solved, vanishes
 from lvcore.exact.fields import Number, ball, is_zero, sign
-from lvcore.exact.flow import Vector
+from lvcore.exact.flow import Flow, Vector
 from lvcore.exact.numbers import NoValue
 from lvcore.formulas.tree import Node
 from lvreview.claim import At, Claim, named_point, species_in
@@ -30,12 +30,13 @@ class Point(NamedTuple):
 
     x: Vector
     present: tuple[int, ...]
+    flow: Flow
     free: int = 0
 
     @property
     def is_feasible(self) -> bool:
-        """Whether each species that it contains is positive."""
-        return all(sign(self.x[k]) > 0 for k in self.present)
+        """Whether each species that it contains is positive, and it lies in the domain."""
+        return self.flow.is_feasible(self.x, self.present)
 
 
 class Cover(NamedTuple):
@@ -70,7 +71,7 @@ def printed_values(setting: Setting, source: Claim, nodes: Sequence[Node]) -> di
 def solves(setting: Setting, x: Vector) -> bool:
     """Whether the rates have values at a point, and all are zero."""
     with suppress(NoValue):
-        return all(map(vanishes, setting.flow.rates(x)))
+        return all(map(vanishes, setting.flow.equations(x)))
     return False
 
 
@@ -79,7 +80,7 @@ def covered(setting: Setting, claim: Claim, at: At) -> Cover:
     source, nodes = named_point(claim, at, setting.claims)
     printed = printed_values(setting, source, nodes)
     if len(printed) == len(nodes) and solves(setting, list(printed.values())):
-        return Cover([Point(list(printed.values()), species_in(nodes))])
+        return Cover([Point(list(printed.values()), species_in(nodes), setting.flow)])
     return cover_of(setting, source, nodes, printed)
 
 
@@ -130,7 +131,7 @@ def candidates(
         found = on_face(setting.flow, face, near)
         if any(rest.free for rest in found.rests + on_face(setting.flow, face).rests):
             found = _on_continuum(setting, source, nodes, printed, face, near)
-        points += [Point(rest.point, face, rest.free) for rest in found.rests]
+        points += [Point(rest.point, face, setting.flow, rest.free) for rest in found.rests]
         is_complete &= found.is_complete
     return points, is_complete
 

@@ -7,15 +7,16 @@ from typing import Any, NamedTuple
 import sympy as sp
 from flint import acb, fmpq
 
+from lvcore.exact.derivatives import Derivatives
 from lvcore.exact.evaluation import Evaluator
 from lvcore.exact.fields import Number
 from lvcore.exact.flow import Flow, flow_of
 from lvcore.exact.numbers import from_sympy
-from lvcore.formulas.algebra import Values, conjuncts
+from lvcore.formulas.algebra import Values, conjuncts, substitute
 from lvcore.formulas.from_sympy import tree
 from lvcore.formulas.tree import Node
 from lvcore.models.system import System
-from lvreview.claim import Claim, Claims
+from lvreview.claim import Claim, Claims, species_in
 from lvreview.kind import States
 
 
@@ -67,11 +68,17 @@ class Setting:
         fixed = {**self.parameters, **states}
         if source.names.symbols.get("i") is sp.I:
             fixed["i"] = acb(0, 1)
-        return Evaluator(Numbers(fixed, self.sampled), source.names.lets)
+        if source.roaming:
+            symbols = source.names.symbols.items()
+            fixed |= {name: states[str(s)] for name, s in symbols if str(s) in states}
+        present = species_in(source.coordinates) if source.coordinates else None
+        calculus = Derivatives(source.model, present)
+        return Evaluator(Numbers(fixed, self.sampled), source.names.lets, calculus=calculus)
 
     def conditions(self) -> Iterator[Condition]:
         """The model's assumptions and the claim's hypothesis, part by part."""
         yield from _assumptions(self.claim.model)
+        yield from _of_domain(self.claim)
         if hypothesis := self.claim.hypothesis:
             for node in _parts(hypothesis):
                 yield Condition(node, self.claim.mentions_states(node))
@@ -80,10 +87,9 @@ class Setting:
         """What those of them that are equations on the states say must vanish, such as a total."""
         evaluator = self.evaluator(self.claim, dict(zip(self.claim.names.states, x)))
         equations = (c.node.args for c in self.conditions() if c.is_on_states and c.node.op == "=")
-        is_on_start = self.claim.rules.states is States.START
-        return (
-            [] if is_on_start else [evaluator.value(a) + -evaluator.value(b) for a, b in equations]
-        )
+        if self.claim.rules.states is States.START or self.claim.roaming:
+            return []
+        return [evaluator.value(a) + -evaluator.value(b) for a, b in equations]
 
 
 def open_symbols(claim: Claim, fixed: Values) -> list[sp.Symbol]:
@@ -92,6 +98,19 @@ def open_symbols(claim: Claim, fixed: Values) -> list[sp.Symbol]:
     in_polynomial = (name for node in claim.polynomial for name in names.written_out(node).names)
     own = [names.symbols[name] for name in in_polynomial if name not in names.states]
     return [s for s in dict.fromkeys([*claim.model.parameters, *own]) if s not in fixed]
+
+
+def _of_domain(claim: Claim) -> list[Condition]:
+    """The domain, for a claim about states or starts. A point has it in being feasible."""
+    model = claim.model
+    if claim.roaming:
+        on_states = [c for c in conjuncts(model.assumptions) if c.has(*model.states)]
+        renamed = dict(zip(model.states, claim.roaming))
+        parts = [*on_states, *(model.domain.conditions or ())]
+        return [Condition(tree(substitute(part, renamed)), True) for part in parts]
+    if claim.at is not None or claim.rules.is_point or claim.rules.surveys_equilibria:
+        return []
+    return [Condition(tree(part), True) for part in model.domain.conditions or ()]
 
 
 def _parts(condition: Node) -> list[Node]:

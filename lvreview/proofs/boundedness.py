@@ -50,7 +50,7 @@ class _Loss(NamedTuple):
 def is_bounded(system: System) -> bool:
     """Whether a system with no open parameters is proved to have only bounded solutions."""
     if "is bounded" not in system.cache:
-        is_small = len(system.states) <= _MOST_SPECIES
+        is_small = len(system.states) <= _MOST_SPECIES and not system.domain.is_signed
         system.cache["is bounded"] = False
         with suppress(Undecided):
             system.cache["is bounded"] = is_small and bool(why_bounded(system, Region()))

@@ -1,11 +1,12 @@
 """Read the keys that claims share, and check a claim's shape, before any mathematics is done."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 import sympy as sp
 
+from lvcore.analysis.calculus import Calculus
 from lvcore.errors import InputError, located
 from lvcore.formulas.algebra import substitute
 from lvcore.formulas.names import Names
@@ -16,6 +17,7 @@ from lvcore.formulas.tree import Node
 from lvcore.models.system import System
 from lvreview.claim import At, Claim
 from lvreview.kind import KINDS, Kind
+from lvreview.reading.derivatives import with_roaming_states
 from lvreview.reading.printed import MAX_TERMS, for_each_state, formula, keyword
 from lvreview.reading.schema import ClaimTable, as_text, keys_of_kinds
 from lvreview.reading.values import read_values
@@ -27,7 +29,7 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
     _check_keys(table, kind)
     start = [] if table.start is None else for_each_state(table.start, model.names, "start")
     names = _with_new_symbols(model.names, [*start, *(table.polynomial or ())], table.let)
-    names = names.plus(kind.symbols)
+    names = replace(names.plus(kind.symbols), calculus=Calculus(model))
     texts = _value_texts(names, named, table.set)
     values, in_values = read_values(names, texts), doubts_in(map(names.read, texts.values()))
     if kind.has_imaginary_unit and "i" not in {*names.known, *table.let}:
@@ -45,15 +47,8 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
     )
     _check_start(claim)
     claim = kind.read(claim, as_text(table.printed))
-    return replace(claim, doubts=(*model.doubts, *in_values, *doubts_in(_trees(claim))))
-
-
-def _trees(claim: Claim) -> Iterator[Node]:
-    """Every formula of a claim, with its abbreviations written out."""
-    at = () if isinstance(claim.at, str | None) else claim.at
-    single = (claim.given, claim.only_if, claim.iff, claim.t)
-    nodes = (*claim.printed, *claim.start, *claim.polynomial, *at, *single)
-    return map(claim.names.written_out, filter(None, nodes))
+    claim = replace(claim, doubts=(*model.doubts, *in_values, *doubts_in(claim.trees())))
+    return with_roaming_states(claim)
 
 
 def _check_keys(table: ClaimTable, kind: Kind) -> None:
@@ -127,6 +122,6 @@ def _check_start(claim: Claim) -> None:
     used = [name for node in claim.start for name in node.names if name in states]
     if used and claim.at is None:
         raise InputError(f"start cannot use the state {used[0]}. Write a name such as {used[0]}0.")
-    for k, node in enumerate(claim.start):
+    for k, node in enumerate(() if claim.model.domain.is_signed else claim.start):
         if _is_negative(claim, node) and claim.model.per_capita[k] is not None:
             raise InputError(f"the population {states[k]} cannot start below zero")

@@ -13,6 +13,7 @@ from lvcore.formulas.names import Names
 from lvcore.limits import time_limit
 from lvreview.claim import At, Claim, Claims, named_point
 from lvreview.reading.claims import read_claim
+from lvreview.reading.derivatives import moving_with_parameters
 from lvreview.reading.schema import ClaimTable, ModelTable, PaperFile
 from lvreview.reading.values import read_values, system_at
 
@@ -56,9 +57,11 @@ def _model(table: ModelTable, folder: Path) -> Model:
     if table.equations is not None and not paths:
         if table.assume is None:
             raise InputError('"assume" is missing. Write ["all > 0"], or [] for no assumption.')
-        return Model.from_equations(table.equations, table.assume, table.let)
+        return Model.from_equations(table.equations, table.assume, table.let, table.domain)
     if table.equations is not None or len(paths) != 2:
         raise InputError('give either "equations", or both "interactions" and "growth"')
+    if table.domain is not None:
+        raise InputError('a fitted community takes no "domain". Remove it, or give "equations".')
     for path in paths:
         if not _may_open(path, folder):
             name = quoted(path.name)
@@ -170,7 +173,8 @@ def _with_coordinates(claim: Claim, claims: Claims) -> Claim:
     source, nodes = named_point(claim, claim.at, claims)
     others = tuple(_with_coordinates(other, claims) for other in claim.other_readings)
     coordinates = tuple(map(source.names.written_out, nodes))
-    return replace(claim, coordinates=coordinates, other_readings=others)
+    claim = replace(claim, coordinates=coordinates, other_readings=others)
+    return moving_with_parameters(claim, source)
 
 
 def _model_of(table: ClaimTable, models: Mapping[str, Model]) -> Model:

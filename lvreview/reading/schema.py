@@ -89,6 +89,7 @@ class ModelTable(_Table):
     interactions: Text | None = None
     growth: Text | None = None
     assume: Texts | None = None
+    domain: Texts | None = None
     let: dict[str, Text] = {}
 
 

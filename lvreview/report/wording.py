@@ -13,7 +13,7 @@ from lvcore.analysis.signs import holds
 from lvcore.exact.numbers import precise
 from lvcore.formulas.decimals import approximate, shown
 from lvcore.formulas.from_sympy import tree
-from lvcore.formulas.tree import Node
+from lvcore.formulas.tree import ROAMING, Node
 from lvreview.claim import Claim, Claims
 from lvreview.diagnosis.severity import Severity
 from lvreview.judging.attempt import MORE_TIME, Attempt
@@ -122,6 +122,8 @@ def _evidence(case: Case) -> str:
 def _as_text(witness: Witness) -> dict[str, str] | None:
     """The values of the paper's own symbols; those that a proof brought in start with a tilde."""
     own = {s.name: value for s, value in witness.items() if not s.name.startswith("~")}
+    roaming = {name.removesuffix(ROAMING) for name in own if name.endswith(ROAMING)}
+    own = {f"{n}_star" if n in roaming else n.removesuffix(ROAMING): v for n, v in own.items()}
     return {name: str(tree(value)) for name, value in own.items()} or None
 
 
