@@ -18,6 +18,7 @@ _HOMES = {
     "Panel": "lvcore.display.panel:Panel",
     "SimulationError": "lvcore.errors:SimulationError",
     "Undecided": "lvcore.errors:Undecided",
+    "branches": "lvcore.display.diagram:branches",
     "explore": "lvcore.display.explorer:explore",
     "hurwitz": "lvcore.analysis.hurwitz",
     "plots": "lvcore.display.plots",

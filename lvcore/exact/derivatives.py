@@ -12,11 +12,11 @@ from flint import fmpq
 
 from lvcore.exact.evaluation import Evaluator, applied, extreme, raised, reciprocal
 from lvcore.exact.fields import is_zero
+from lvcore.exact.matrices import adjugate, determinant, trace
 from lvcore.exact.numbers import ONE, ZERO, NoValue, whole_power
+from lvcore.exact.spectra import dot
 from lvcore.formulas.tree import Node
 from lvcore.models.system import System
-
-Rows = list[list[Any]]
 
 
 class Dual:
@@ -86,6 +86,15 @@ class Dual:
         return self if chosen is gap.value else other
 
 
+def slopes(function: Callable[[list[Any]], Sequence[Any]], x: Sequence[Any]) -> list[list[Any]]:
+    """The Jacobian of any function, at values of any type."""
+    columns = []
+    for j in range(len(x)):
+        values = function([Dual(c, ONE if k == j else ZERO) for k, c in enumerate(x)])
+        columns.append([each.slope if isinstance(each, Dual) else ZERO for each in values])
+    return [list(row) for row in zip(*columns)]
+
+
 class _Lifted(dict[str, Dual]):
     """Each name as a dual, with the slope that a function gives it."""
 
@@ -126,7 +135,7 @@ class Derivatives:
         if node.op == "diff":
             return self._by(evaluator, node.args[0], node.args[1].text)
         jacobian = [[_partial(evaluator, rate, x) for x in states] for rate in trees]
-        return _trace(jacobian) if node.op == "tr" else _adjugate(jacobian)[1]
+        return trace(jacobian) if node.op == "tr" else determinant(jacobian)
 
     def _by(self, evaluator: Evaluator, quantity: Node, variable: str) -> Any:
         states, parameters = self.system.names.states, [p.name for p in self.system.parameters]
@@ -150,31 +159,9 @@ class Derivatives:
         equations = [*system.trees, *system.domain.equation_trees]
         columns = [[_partial(evaluator, each, x) for each in equations] for x in unknowns]
         push = [-_partial(evaluator, each, parameter) for each in equations]
-        adjugate, size = _adjugate([[_dot(a, b) for b in columns] for a in columns])
+        gram = [[dot(a, b) for b in columns] for a in columns]
+        size = determinant(gram)
         if isinstance(size, fmpq) and is_zero(size):
             raise NoValue("the point does not move smoothly with the parameter")
-        right = [_dot(column, push) for column in columns]
-        return {x: _dot(row, right) * reciprocal(size) for x, row in zip(unknowns, adjugate)}
-
-
-def _dot(a: Sequence[Any], b: Sequence[Any]) -> Any:
-    return sum((left * right for left, right in zip(a, b)), ZERO)
-
-
-def _trace(matrix: Rows) -> Any:
-    return sum((row[k] for k, row in enumerate(matrix)), ZERO)
-
-
-def _adjugate(matrix: Rows) -> tuple[Rows, Any]:
-    """The adjugate and the determinant, by Faddeev and LeVerrier's recurrence."""
-    n = len(matrix)
-    current = [[ONE if i == j else ZERO for j in range(n)] for i in range(n)]
-    for k in range(1, n + 1):
-        product = [[_dot(row, column) for column in zip(*current)] for row in matrix]
-        coefficient = _trace(product) * fmpq(1, k)
-        if k < n:
-            current = [
-                [(coefficient if i == j else ZERO) + -entry for j, entry in enumerate(row)]
-                for i, row in enumerate(product)
-            ]
-    return current, coefficient
+        right = [dot(column, push) for column in columns]
+        return {x: dot(row, right) * reciprocal(size) for x, row in zip(unknowns, adjugate(gram))}

@@ -1,28 +1,24 @@
 """The equilibria of a flow on one face: some states are not zero, and the others are.
 
-The rates are evaluated on fractions of polynomials, whose numerators are the equations. A root, a
-min or a max becomes one more unknown with an equation of its own. That may bring false solutions,
-so each is put back into the rates. Where the rates are not algebraic, Newton's method finds what it
-can, and the list is not complete.
+The rates are evaluated on fractions of polynomials, whose numerators are the equations. Where the
+rates are not algebraic, Newton's method finds what it can, and the list is not complete.
 """
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpq_mpoly, fmpq_mpoly_ctx
+from flint import fmpq, fmpq_mat
 
 from lvcore.errors import Undecided
 from lvcore.exact import newton
-from lvcore.exact.fields import Algebraic, Number, is_exact, is_zero, sign, value_at
+from lvcore.exact.fields import Number, is_exact, is_zero, sign
 from lvcore.exact.flow import Community, Flow, Vector
-from lvcore.exact.numbers import ZERO, Indeterminate, NoValue, is_negligible, size, whole_power
+from lvcore.exact.numbers import ZERO, Indeterminate, NoValue, is_negligible, size
+from lvcore.exact.ring import Ring
 from lvcore.exact.systems import Solver
 
-_SPARE_VARIABLES = 10
-_HIGHEST_ROOT = 4
 _MOST_SPECIES = 400  # in a linear system; nothing can interrupt FLINT
-_HIGHEST_POWER = 40
 _NEAR = fmpq(1, 10**200)
 
 
@@ -47,103 +43,6 @@ class Found(NamedTuple):
 
     rests: list[Rest]
     is_complete: bool
-
-
-class _NotAlgebraic(Undecided):
-    """The rates are not made of fractions and roots."""
-
-
-class _Ring:
-    """Polynomials in the states and some spare variables, with what those have come to mean."""
-
-    def __init__(self, states: int) -> None:
-        self.context = fmpq_mpoly_ctx.get(("v", states + _SPARE_VARIABLES), "lex")
-        self.one, self.used = self.context.constant(1), states
-        self.known: dict[int, Number] = {}
-        self.unknowns: list[int] = []
-        self.equations: list[fmpq_mpoly] = []
-        self.nonzero: list[fmpq_mpoly] = []
-        self._places: dict[Any, int] = {}
-
-    def variable(self, meaning: Any) -> tuple[int, bool]:
-        """The place of the spare variable for something, and whether it is new."""
-        if meaning in self._places:
-            return self._places[meaning], False
-        if self.used == self.context.nvars():
-            raise _NotAlgebraic("the rates have too many irrational parts")
-        self._places[meaning], self.used = self.used, self.used + 1
-        return self._places[meaning], True
-
-    def lifted(self, value: Any) -> "_Fraction":
-        """A number as a fraction. An irrational one is written in a variable of known value."""
-        if isinstance(value, _Fraction):
-            return value
-        if not isinstance(value, int | fmpq):
-            is_algebraic = isinstance(value, Algebraic)
-            place, _ = self.variable(value.field if is_algebraic else value.str(60))
-            self.known[place] = value.field.generator if is_algebraic else value
-            coefficients = value.polynomial.coeffs() if is_algebraic else [0, 1]
-            value = value_at(coefficients, self.context.gen(place))
-        return _Fraction(self, self.one * value, self.one)
-
-    def unknown(self, meaning: Any, equation: Any) -> "_Fraction":
-        """A further unknown, at which a function of it vanishes."""
-        place, is_new = self.variable(meaning)
-        unknown = _Fraction(self, self.context.gen(place), self.one)
-        if is_new:
-            self.unknowns.append(place)
-            self.equations.append(equation(unknown).top)
-        return unknown
-
-
-class _Fraction:
-    """top / bottom. Nothing cancels that would hide a division by zero, as the ring keeps those."""
-
-    def __init__(self, ring: _Ring, top: fmpq_mpoly, bottom: fmpq_mpoly) -> None:
-        self.ring, self.top, self.bottom = ring, top, bottom
-
-    def __add__(self, other: Any) -> "_Fraction":
-        other = self.ring.lifted(other)
-        common = self.bottom.gcd(other.bottom)
-        mine, theirs = self.bottom / common, other.bottom / common
-        return _Fraction(self.ring, self.top * theirs + other.top * mine, self.bottom * theirs)
-
-    def __mul__(self, other: Any) -> Any:
-        if isinstance(other, fmpq) and other == 0:
-            return ZERO
-        other = self.ring.lifted(other)
-        return _Fraction(self.ring, self.top * other.top, self.bottom * other.bottom)
-
-    __radd__, __rmul__ = __add__, __mul__
-
-    def __neg__(self) -> "_Fraction":
-        return _Fraction(self.ring, -self.top, self.bottom)
-
-    def __str__(self) -> str:
-        return f"({self.top})/({self.bottom})"
-
-    def inverse(self) -> "_Fraction":
-        if self.top.is_zero():
-            raise NoValue("it divides by zero")
-        self.ring.nonzero.append(self.top)
-        return _Fraction(self.ring, self.bottom, self.top)
-
-    def power(self, exponent: Any) -> Any:
-        if not isinstance(exponent, fmpq) or exponent.q > _HIGHEST_ROOT:
-            raise _NotAlgebraic("the rates have a power that is not algebraic")
-        if abs(exponent.p) > _HIGHEST_POWER:
-            raise _NotAlgebraic("the rates have too high a power")
-        root, degree = self, int(exponent.q)
-        if degree > 1:
-            root = self.ring.unknown((str(self), degree), lambda w: whole_power(w, degree) + -self)
-        return whole_power(root.inverse() if exponent < 0 else root, abs(int(exponent.p)))
-
-    def function(self, name: str) -> Any:
-        raise _NotAlgebraic(f"the rates have {name} of a state")
-
-    def extreme(self, direction: int, other: Any) -> "_Fraction":
-        meaning = (str(self), str(other), direction)
-        return self.ring.unknown(meaning, lambda m: (m + -self) * (m + -other))
 
 
 def on_face(flow: Flow, present: Sequence[int], near: Mapping[int, Number] | None = None) -> Found:
@@ -203,11 +102,8 @@ def _by_elimination(
     lenient: bool,
     constraints: Constraints | None,
 ) -> Found:
-    ring = _Ring(flow.n)
-    states = [
-        _Fraction(ring, ring.context.gen(k), ring.one) if k in unknown else ZERO
-        for k in range(flow.n)
-    ]
+    ring = Ring(flow.n)
+    states = [ring.state(k) if k in unknown else ZERO for k in range(flow.n)]
     vanishing = [*flow.equations(states, lenient), *(constraints(states) if constraints else ())]
     equations = [ring.lifted(each).top for each in vanishing]
     solver = Solver(ring.known, near)

@@ -12,17 +12,20 @@ terms damp the swings. Each derivative is read off the series of f along a line.
 from flint import acb, acb_mat
 
 from lvcore.errors import Undecided
-from lvcore.exact.fields import ball, sign
+from lvcore.exact.fields import Number, ball, sign
 from lvcore.exact.flow import Flow, Matrix, Vector
 from lvcore.exact.jets import Jet, term
 from lvcore.exact.numbers import ZERO, is_negligible, size
 from lvcore.exact.spectra import eigenvalues
 
 
-def first_lyapunov_sign(flow: Flow, point: Vector, jacobian: Matrix) -> int:
+def first_lyapunov_sign(
+    flow: Flow, point: Vector, jacobian: Matrix, frequency: Number | None = None
+) -> int:
     """-1 or 1, or 0 if it is lost in rounding and so seems to vanish."""
-    upper = [(a, b) for a, b in eigenvalues(jacobian) if ball(b) > 0]
-    _, frequency = min(upper, key=lambda parts: size(parts[0]) - size(parts[1]))
+    if frequency is None:
+        upper = [(a, b) for a, b in eigenvalues(jacobian) if ball(b) > 0]
+        _, frequency = min(upper, key=lambda parts: size(parts[0]) - size(parts[1]))
     root = acb(0, ball(frequency))
     matrix = acb_mat([[ball(entry) for entry in row] for row in jacobian])
 
@@ -35,7 +38,7 @@ def first_lyapunov_sign(flow: Flow, point: Vector, jacobian: Matrix) -> int:
         return (along(u + v, 2) - along(u - v, 2)) / 2
 
     try:
-        q, p = _null_vector(matrix - root), _null_vector(matrix.transpose() - root).transpose()
+        q, p = null_vector(matrix - root), null_vector(matrix.transpose() - root).transpose()
         mirror = q.conjugate()
         parts = [
             along(q + mirror, 3) - along(q - mirror, 3),
@@ -52,7 +55,7 @@ def first_lyapunov_sign(flow: Flow, point: Vector, jacobian: Matrix) -> int:
     return sign(total)
 
 
-def _null_vector(matrix: acb_mat) -> acb_mat:
+def null_vector(matrix: acb_mat) -> acb_mat:
     """Of a matrix with a simple zero eigenvalue, bordered so that it can be solved in balls."""
     n = matrix.nrows()
     border = [acb(k + 2).sqrt() + acb(0, 1) / (k + 3) for k in range(n)]

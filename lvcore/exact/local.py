@@ -8,12 +8,14 @@ The eigenvalues settle it unless some lie on the imaginary axis and none to its 
     one imaginary pair               the first Lyapunov coefficient, which is 0 at a centre
 
 With k even, solutions leave on one side only. If that side is outside the orthant, the point is
-unstable in the whole space and attracts every population near it, so nothing is said of it.
+unstable in the whole space and attracts every population near it. The model's domain then says
+which is meant, and with none nothing is said of it.
 """
 
 from contextlib import suppress
 from typing import NamedTuple
 
+import sympy as sp
 from flint import fmpq
 
 from lvcore.errors import Undecided
@@ -25,6 +27,7 @@ from lvcore.exact.hopf import first_lyapunov_sign
 from lvcore.exact.jets import Jet, term
 from lvcore.exact.numbers import ONE, ZERO, NoValue, size
 from lvcore.exact.spectra import Inertia, dot, inertia, kernel, reduced_rows
+from lvcore.formulas.from_sympy import tree
 
 _HIGHEST_TERM = 7  # of the flow on a centre manifold
 _MOST_STATES = 12  # for any argument beyond the eigenvalues
@@ -114,8 +117,32 @@ def _on_centre_manifold(flow: Flow, point: Vector, jacobian: Matrix) -> Truth:
     v, order, coefficient = reduced_flow(flow, point, jacobian)
     if order % 2:
         return sign(coefficient) < 0
-    leaves_orthant = any(is_zero(c) and sign(coefficient * d) < 0 for c, d in zip(point, v))
-    return None if leaves_orthant else False
+    domain = flow.system.domain
+    if domain.is_signed:
+        return False
+    if not any(is_zero(c) and sign(coefficient * d) < 0 for c, d in zip(point, v)):
+        is_inside = domain.walls is sp.true or flow.at(point).truth(tree(domain.walls), True)
+        return False if is_inside else None
+    return (
+        True if domain.is_given and _is_on_one_side(flow, point, jacobian, v, coefficient) else None
+    )
+
+
+def _is_on_one_side(flow: Flow, point: Vector, jacobian: Matrix, v: Vector, a: Number) -> bool:
+    """Whether every population near the point lies on the side from which solutions approach it.
+
+    The side is the sign of w.x, if w has only absent species and those stay absent together.
+    """
+    (w,) = kernel([list(column) for column in zip(*jacobian)])
+    used = [k for k, each in enumerate(w) if not is_zero(each)]
+    system = flow.system
+    absent = {system.states[k]: sp.S.Zero for k in used}
+    return all(
+        is_zero(point[k])
+        and sign(w[k] * dot(v, w) * a) < 0
+        and system.rates[k].xreplace(absent) == 0
+        for k in used
+    )
 
 
 def seems_to_repel(flow: Flow, point: Vector) -> bool:

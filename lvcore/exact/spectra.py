@@ -59,12 +59,16 @@ def _may_be_nonzero(number: Number) -> bool:
 
 def blocks(matrix: Matrix) -> Iterator[Matrix]:
     """The diagonal blocks of the matrix in block triangular form."""
-    reaches = np.array([list(map(_may_be_nonzero, row)) for row in matrix])
-    reaches |= np.eye(len(matrix), dtype=bool)
-    for k in range(len(matrix)):
-        reaches |= reaches[:, k, None] & reaches[k]
-    for members in dict.fromkeys(tuple(np.flatnonzero(row)) for row in reaches & reaches.T):
+    for members in groups([list(map(_may_be_nonzero, row)) for row in matrix]):
         yield [[matrix[i][j] for j in members] for i in members]
+
+
+def groups(links: Sequence[Sequence[bool]]) -> list[tuple[int, ...]]:
+    """The places of the rows in each such block, given which entries may not be zero."""
+    reaches = np.array(links, dtype=bool) | np.eye(len(links), dtype=bool)
+    for k in range(len(links)):
+        reaches |= reaches[:, k, None] & reaches[k]
+    return list(dict.fromkeys(tuple(np.flatnonzero(row).tolist()) for row in reaches & reaches.T))
 
 
 def characteristic(matrix: Matrix) -> Polynomial:

@@ -44,7 +44,7 @@ class Solver:
         self, equations: Sequence[fmpq_mpoly], unknowns: list[int], nonzero: Sequence[fmpq_mpoly]
     ) -> list[Solution]:
         """Where all the equations vanish, and none of ``nonzero`` does."""
-        excluded = [factor for polynomial in nonzero for factor in _factors(polynomial)]
+        excluded = [factor for polynomial in nonzero for factor in factors_of(polynomial)]
         found: list[Solution] = []
         for solution in self._split(list(equations), unknowns, excluded):
             if len(found) == _MOST_SOLUTIONS:
@@ -62,8 +62,8 @@ class Solver:
         for place, equation in enumerate(equations):
             if equation.is_zero():
                 continue
-            factors = [factor for factor in _factors(equation) if factor not in excluded]
-            constants = [factor for factor in factors if not _uses(factor, unknowns)]
+            factors = [factor for factor in factors_of(equation) if factor not in excluded]
+            constants = [factor for factor in factors if not uses(factor, unknowns)]
             if any(is_zero(value_of(constant, self.known)) for constant in constants):
                 continue
             factors = [factor for factor in factors if factor not in constants]
@@ -99,30 +99,30 @@ class Solver:
             return
         pivot, x = min(
             ((each, x) for each in equations for x in unknowns if each.degrees()[x] > 0),
-            key=lambda pair: _cost(pair[0], pair[1], unknowns),
+            key=lambda pair: cost(pair[0], pair[1], unknowns),
         )
         rest = [each for each in unknowns if each != x]
         others = [each for each in equations if each is not pivot]
         projected = [_resultant(pivot, each, x) for each in others]
-        *lower, leading = _by_power(pivot, x)
-        still_nonzero = [each for each in excluded if not _uses(each, [x])]
+        *lower, leading = by_power(pivot, x)
+        still_nonzero = [each for each in excluded if not uses(each, [x])]
         if len(lower) == 1:  # a x + b = 0, so x = -b/a unless a = b = 0
-            moved = [_resultant(pivot, each, x) for each in excluded if _uses(each, [x])]
+            moved = [_resultant(pivot, each, x) for each in excluded if uses(each, [x])]
             if not any(each.is_zero() for each in moved):
-                still_nonzero += [factor for each in moved for factor in _factors(each)]
-                for solution in self._avoiding(_factors(leading), projected, rest, still_nonzero):
+                still_nonzero += [factor for each in moved for factor in factors_of(each)]
+                for solution in self._avoiding(factors_of(leading), projected, rest, still_nonzero):
                     yield from self._lifted(solution, x, [pivot])
             yield from self._split([leading, *lower, *others], unknowns, excluded)
         else:
             for solution in self._split(projected, rest, still_nonzero):
                 yield from self._lifted(
-                    solution, x, [each for each in equations if _uses(each, [x])]
+                    solution, x, [each for each in equations if uses(each, [x])]
                 )
 
     def _lifted(self, below: Solution, x: int, equations: list[fmpq_mpoly]) -> Iterator[Solution]:
         """A solution with each value of one more unknown that meets some equations."""
         polynomials: list[Polynomial] = [
-            trimmed([value_of(c, below.values) for c in _by_power(each, x)]) for each in equations
+            trimmed([value_of(c, below.values) for c in by_power(each, x)]) for each in equations
         ]
         if polynomials := [each for each in polynomials if each]:
             for root in real_roots(reduce(common_factor, polynomials)):
@@ -133,18 +133,20 @@ class Solver:
             yield Solution({**below.values, x: value}, below.free + 1)
 
 
-def _factors(polynomial: fmpq_mpoly) -> list[fmpq_mpoly]:
-    if len(polynomial) > _MOST_TERMS:
+def factors_of(polynomial: fmpq_mpoly, most_terms: int = _MOST_TERMS) -> list[fmpq_mpoly]:
+    """The irreducible factors, each once."""
+    if len(polynomial) > most_terms:
         raise Undecided("the equations for the equilibria grow too large to solve")
     return [factor for factor, _ in polynomial.factor()[1]]
 
 
-def _uses(polynomial: fmpq_mpoly, variables: Sequence[int]) -> bool:
+def uses(polynomial: fmpq_mpoly, variables: Sequence[int]) -> bool:
+    """Whether any of some variables stands in a polynomial."""
     degrees = polynomial.degrees()
     return any(degrees[x] > 0 for x in variables)
 
 
-def _by_power(polynomial: fmpq_mpoly, x: int) -> list[fmpq_mpoly]:
+def by_power(polynomial: fmpq_mpoly, x: int) -> list[fmpq_mpoly]:
     """The coefficients of 1, x, x^2, ..., as polynomials in the other variables."""
     parts: list[dict[Any, fmpq]] = [{} for _ in range(polynomial.degrees()[x] + 1)]
     for powers, coefficient in polynomial.terms():
@@ -152,15 +154,15 @@ def _by_power(polynomial: fmpq_mpoly, x: int) -> list[fmpq_mpoly]:
     return [polynomial.context().from_dict(part) for part in parts]
 
 
-def _cost(polynomial: fmpq_mpoly, x: int, unknowns: list[int]) -> tuple[int, bool, int, int]:
+def cost(polynomial: fmpq_mpoly, x: int, unknowns: list[int]) -> tuple[int, bool, int, int]:
     """A low degree is best, then a leading coefficient that cannot vanish, then few terms."""
-    leading = _by_power(polynomial, x)[-1]
+    leading = by_power(polynomial, x)[-1]
     degree = int(polynomial.degrees()[x])
-    return degree, _uses(leading, unknowns), int(polynomial.total_degree()), len(polynomial)
+    return degree, uses(leading, unknowns), int(polynomial.total_degree()), len(polynomial)
 
 
 def _resultant(pivot: fmpq_mpoly, other: fmpq_mpoly, x: int) -> fmpq_mpoly:
-    if not _uses(other, [x]):
+    if not uses(other, [x]):
         return other
     if pivot.total_degree() * other.total_degree() > _MOST_DEGREE:
         raise Undecided("the equations for the equilibria grow too large to solve")

@@ -1,0 +1,147 @@
+"""Every feasible branch of equilibria over a span of one parameter, cut at its bifurcations.
+
+Between two critical values nothing changes. So each stretch is solved exactly at a few values,
+which gives its branches and their stability, and those are then traced for drawing.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from itertools import combinations, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from lvcore.errors import Undecided
+from lvcore.exact.critical import critical_points, on_walls
+from lvcore.exact.crossings import Crossing
+from lvcore.exact.faces import on_face
+from lvcore.exact.family import Face, Family, Place
+from lvcore.exact.fields import ball, is_zero
+from lvcore.exact.numbers import ZERO, rational
+from lvcore.exact.spectra import inertia
+from lvcore.exact.tracing import Tracer
+from lvcore.models.system import Array
+
+_POINTS, _FEWEST = 120, 12  # along the whole span, and in one stretch
+_JOINED = 0.05  # the gap to a bifurcation that is closed, as a part of each state's range
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Equilibria with the same species ``present`` and the same ``stability``.
+
+    ``points`` has a row for each of the parameter's ``values``.
+    """
+
+    present: tuple[int, ...]
+    stability: str
+    values: Array
+    points: Array
+
+
+class Found(NamedTuple):
+    """If it ``is_complete``, no bifurcation is missing and each is certified."""
+
+    branches: list[Branch]
+    crossings: list[Crossing]
+    unclear: list[Place]
+    is_complete: bool
+
+
+def _floats(place: Place) -> Array:
+    return np.array([float(ball(c)) for c in (*place.point, place.value)])
+
+
+def along(family: Family, low: float, high: float) -> Found:
+    """The branches and the bifurcations from one value to another."""
+    every = range(family.n)
+    faces = [face for size in range(family.n + 1) for face in combinations(every, size)]
+    found = [critical_points(family, face, np.linspace(low, high, _POINTS)) for face in faces]
+
+    def is_inside(place: Place) -> bool:
+        return low <= float(ball(place.value)) <= high
+
+    crossings = [c for each in found for c in each.crossings if is_inside(c.place)]
+    unclear = [place for each in found for place in each.unclear if is_inside(place)]
+    walls = [place for face in faces for place in on_walls(family, face) if is_inside(place)]
+    joints = [_floats(place) for place in (*(c.place for c in crossings), *unclear, *walls)]
+    edges = sorted({low, high, *(row[-1] for row in joints)})
+    branches = []
+    for face in faces:
+        stretches = (_stretch(family, face, *ends, high - low) for ends in pairwise(edges))
+        branches += _joined([piece for each in stretches for piece in each], joints)
+    crossings.sort(key=lambda crossing: float(ball(crossing.place.value)))
+    return Found(branches, crossings, unclear, all(each.is_complete for each in found))
+
+
+def _stretch(family: Family, face: Face, low: float, high: float, span: float) -> Iterator[Branch]:
+    """The branches between two critical values. The grid is finest near those, for the folds."""
+    count = max(_FEWEST, round(_POINTS * (high - low) / span))
+    grid = low + (high - low) * (1 - np.cos(np.linspace(1e-3, np.pi - 1e-3, count))) / 2
+    tracer = Tracer(family, face)
+    seeds = [row for k in (count // 2, 1, -2) for row in _rests(tracer, face, float(grid[k]))]
+    for path in tracer.paths(seeds, grid):
+        path = path[[_is_within(family, row) for row in path]]
+        if len(path):
+            yield Branch(
+                face, _stability(family, path[len(path) // 2], face), path[:, -1], path[:, :-1]
+            )
+
+
+def _is_within(family: Family, row: Array) -> bool:
+    if not family.system.domain.conditions:
+        return True
+    *point, value = (rational(f"{c:.12g}") for c in row)
+    return family.at(value).is_feasible(point, ())
+
+
+def _rests(tracer: Tracer, face: Face, value: float) -> Iterator[Array]:
+    """The feasible, isolated equilibria at one value."""
+    flow = tracer.family.at(rational(repr(value)))
+    found = on_face(flow, face)
+    for rest in found.rests:
+        if not rest.free and flow.is_feasible(rest.point, face):
+            yield np.append([float(ball(c)) for c in rest.point], value)
+    if not found.is_complete and not any(rest.free for rest in found.rests):
+        yield from tracer.searched(value)
+
+
+def _stability(family: Family, row: Array, face: Face) -> str:
+    """By the eigenvalues at the exact equilibrium that a row of a path stands for."""
+    *near, value = (rational(repr(c)) for c in row.tolist())
+    flow = family.at(value)
+    with suppress(Undecided, ValueError):
+        rests = on_face(flow, face, {k: near[k] for k in face}).rests
+        gaps = [sum(abs(float(ball(c - x))) for c, x in zip(rest.point, near)) for rest in rests]
+        point = [ZERO if is_zero(c) else ball(c) for c in rests[int(np.argmin(gaps))].point]
+        counts = inertia(flow.jacobian(point))
+        if counts.right or counts.left == family.n:
+            return "unstable" if counts.right else "asymptotically stable"
+    return "undecided"
+
+
+def _joined(pieces: list[Branch], joints: list[Array]) -> list[Branch]:
+    """Pieces carried on to the bifurcations at their ends, and made one where there is none."""
+    if not pieces:
+        return []
+    paths = [np.column_stack([piece.points, piece.values]) for piece in pieces]
+    sizes = np.abs(np.vstack(paths)).max(axis=0)
+    sizes[:-1] *= _JOINED
+    sizes[-1] = np.ptp(np.vstack(paths)[:, -1]) * 1e-5
+    touching = np.append(sizes[:-1] / 50, sizes[-1])
+
+    def joint_at(row: Array) -> list[Array]:
+        near = [joint for joint in joints if (np.abs(joint - row) <= sizes).all()]
+        return sorted(near, key=lambda joint: np.abs(joint - row).sum())[:1]
+
+    done: list[tuple[str, Array]] = []
+    for piece, path in zip(pieces, paths):
+        alike = (k for k, (stability, _) in enumerate(done) if stability == piece.stability)
+        before = [k for k in alike if (np.abs(done[k][1][-1] - path[0]) <= touching).all()]
+        if before and not joint_at(path[0]):
+            done[before[0]] = piece.stability, np.vstack([done[before[0]][1], path])
+        else:
+            done.append((piece.stability, path))
+    whole = ((s, np.vstack([*joint_at(path[0]), path, *joint_at(path[-1])])) for s, path in done)
+    return [Branch(pieces[0].present, s, path[:, -1], path[:, :-1]) for s, path in whole]
