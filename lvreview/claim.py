@@ -46,6 +46,9 @@ class Claim:
     fates: tuple[tuple[int, str], ...] = ()  # a keyword for each of some states
     approaches: str | None = None  # the id of a point that solutions go to
     options: Mapping[str, Any] = field(default_factory=dict)  # what only its own kind reads
+    aside: tuple[Node, ...] = ()  # the formulas among those
+    #: What its finding must add, if it was restated before it was judged.
+    restated: str = ""
     #: The coordinates that ``at`` gives, itself or by an id, with abbreviations written out.
     coordinates: tuple[Node, ...] = ()
     #: The paper's own sets of values, where a witness is looked for first.
@@ -100,7 +103,7 @@ class Claim:
         """Every formula that it has, with its abbreviations written out."""
         at = () if isinstance(self.at, str | None) else self.at
         single = (self.given, self.only_if, self.iff, self.t)
-        nodes = (*self.printed, *self.start, *self.polynomial, *at, *single)
+        nodes = (*self.printed, *self.start, *self.polynomial, *self.aside, *at, *single)
         return map(self.names.written_out, filter(None, nodes))
 
     def mentions_states(self, node: Node) -> bool:

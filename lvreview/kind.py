@@ -119,6 +119,8 @@ class Kind(ABC):
     states = States.TESTED
     #: Whether plain state names range freely even with ``at``, as they do wherever dot is used.
     roams = False
+    #: Whether it is judged in fewer states, where the model's domain has equations.
+    is_within_domain = False
     #: Whether sets of parameters of measure zero do not count.
     is_generic = False
 

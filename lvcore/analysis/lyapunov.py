@@ -21,6 +21,7 @@ class Weighting(NamedTuple):
 
     usable: Boolean
     form: sp.Matrix
+    weights: list[sp.Expr]
 
 
 def _form(matrix: sp.Matrix, weights: Sequence[sp.Expr]) -> sp.Matrix:
@@ -64,12 +65,12 @@ def _along_tree(matrix: sp.Matrix, symmetry: int) -> Weighting:
         else:
             weights[waiting[0]] = sp.S.One  # the root of another tree
     ordered = [weights[k] for k in range(matrix.rows)]
-    return Weighting(sp.And(*divisors, positive(*ordered)), _form(matrix, ordered))
+    return Weighting(sp.And(*divisors, positive(*ordered)), _form(matrix, ordered), ordered)
 
 
 def volterra(matrix: sp.Matrix) -> Boolean:
     """Where V cannot increase, with one of the natural weightings."""
-    cases = [usable & is_negative(form, strictly=False) for usable, form in weightings(matrix)]
+    cases = [usable & is_negative(form, strictly=False) for usable, form, _ in weightings(matrix)]
     return sp.Or(*cases)
 
 

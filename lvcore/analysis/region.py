@@ -133,6 +133,15 @@ class Region:
             yield from replace(self, condition=strict, symbols=tuple(self.unknowns)).samples(3)
         yield from self.samples(6)
 
+    def plainly(self, condition: Boolean) -> bool:
+        """As ``always``, with only brief calls to z3. It suits a search among many guesses."""
+        rest = self & negated(condition)
+        with suppress(Undecided):
+            if rest.condition is sp.false or not rest.unknowns:
+                return rest.find() is None
+            return not any(True for _ in rest.samples()) and ask_z3(rest, briefly=True) is None
+        return False
+
     def always(self, condition: Boolean) -> bool:
         """Whether a condition is proved to hold throughout the region."""
         with suppress(Undecided):

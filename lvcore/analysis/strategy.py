@@ -13,6 +13,7 @@ import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis import smt
+from lvcore.analysis.roots import without_roots
 from lvcore.analysis.signs import interior
 from lvcore.errors import Undecided
 from lvcore.formulas.algebra import compare, substitute
@@ -33,12 +34,12 @@ class _Attempt(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def ask_z3(region: "Region") -> "Witness | None":
+def ask_z3(region: "Region", briefly: bool = False) -> "Witness | None":
     """A checked point of a region, or None if it is proved empty; else Undecided."""
     reason = "the only counterexamples that z3 offered did not pass the exact check"
     answered = set()
     for form, effort in _attempts(region):
-        if form in answered:
+        if form in answered or (briefly and effort != _BRIEF):
             continue
         if effort == _BRIEF and _factors_contradict(form):
             return None
@@ -77,7 +78,11 @@ def _size(expr: sp.Basic) -> int:
 def _factors_contradict(form: Boolean) -> bool:
     """Whether a condition is impossible from the signs of its irreducible factors alone."""
     with suppress(Undecided):
-        return smt.solve(form, _BRIEF, opaque=True) is None
+        if smt.solve(form, _BRIEF, opaque=True) is None:
+            return True
+    with suppress(Undecided):
+        squared = without_roots(form)
+        return squared != form and smt.solve(squared, _BRIEF, opaque=True) is None
     return False
 
 

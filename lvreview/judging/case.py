@@ -26,6 +26,7 @@ from lvreview.claim import Claim, Claims, named_point
 from lvreview.judging.points import NONE_POSITIVE, StandIn
 from lvreview.judging.proving import Proof
 from lvreview.judging.question import Question, entries_of, first_answer
+from lvreview.judging.reduction import within_domain
 from lvreview.judging.scope import STANDS_IN, Scope
 from lvreview.judging.survey import Survey, is_borderline, rechecked, witness_of
 from lvreview.judging.verdict import UNMET, Outcome, Verdict
@@ -60,7 +61,7 @@ def tried(claim: Claim, claims: Claims) -> Case:
     """Check a claim, with no guard on time or errors."""
     if doubts := doubts_in(claim, claims):
         raise Undecided(f"{'; '.join(doubts)}; write which is meant")
-    survey = Survey(Scope(claim, claims))
+    survey = Survey(Scope(within_domain(claim, claims), claims))
     case = _after_looking(survey, survey.look())
     if case.outcome.routes_disagree:
         incidents.warning("The two routes disagree about %s.", quoted(claim.id))
@@ -77,7 +78,7 @@ def doubts_in(claim: Claim, claims: Claims) -> list[str]:
 def holds_given(claim: Claim, claims: Claims, premises: Sequence[Claim] = ()) -> bool:
     """Whether a claim, maybe repaired or with premises granted, is confirmed."""
     try:
-        scope = Scope(claim, claims, premises)
+        scope = Scope(claim if premises else within_domain(claim, claims), claims, premises)
         if premises:  # a false premise has no counterpart at a point
             return Proof().decide(scope, claim.rules.ask(scope)).verdict is Verdict.CONFIRMED
         survey = Survey(scope)
@@ -119,6 +120,8 @@ def _from_exam(scope: Scope, outcome: Outcome) -> Case:
     here = exam.here
     if exam.check.used_stand_in or (here.cover and here.cover.stands_in and here.point):
         scope.remark(STANDS_IN)
+    for remark in exam.check.remarks:
+        scope.remark(remark)
     with precise():
         if (
             here.point

@@ -68,7 +68,7 @@ class Scope:
     ) -> None:
         self.claim, self.claims, self.reduced = claim, claims, reduced
         self.premises = {premise.rules.gives(premise): premise for premise in premises}
-        self.remarks: list[Remark] = []
+        self.remarks = [Remark(claim.restated)] if claim.restated else []
         self.special = special
         self.values = _with_equalities_solved(claim, special)
         self.system = system_at(claim.model, self.values)

@@ -1,161 +1,63 @@
-"""``hurwitz`` and ``stability``: where the eigenvalues lie, and what that makes of a point.
+"""``stability``: where the eigenvalues lie, and what that makes of a point.
 
-Every root of a monic polynomial has a negative real part exactly when its Hurwitz determinants are
-all positive, and the point is then asymptotically stable. One root with a positive real part makes
-it unstable. Between the two, the nonlinear terms decide (``lvcore.analysis.stability``).
+If all have negative real parts the point is asymptotically stable, and one with a positive real
+part makes it unstable. Between the two, the nonlinear terms decide (``lvcore.analysis.stability``).
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.conditions import as_inequality, needed
-from lvcore.analysis.hurwitz import all_left, charpoly, hurwitz_determinants, hurwitz_matrix
+from lvcore.analysis.hurwitz import charpoly
 from lvcore.analysis.region import Region
 from lvcore.analysis.signs import defined, negated
 from lvcore.analysis.spectrum import Spectrum
 from lvcore.analysis.stability import WORDS, Linearisation
-from lvcore.errors import InputError, Undecided
-from lvcore.exact.evaluation import Truth, opposite
-from lvcore.exact.fields import is_zero
+from lvcore.errors import Undecided
+from lvcore.exact.evaluation import Truth, every, opposite
+from lvcore.exact.faces import vanishes
+from lvcore.exact.fields import is_zero, sign
 from lvcore.exact.local import Behaviour, behaviour, seems_to_repel
 from lvcore.exact.numbers import NoValue
 from lvcore.exact.spectra import (
     Inertia,
-    characteristic,
-    count_roots,
     eigenvalues,
-    hurwitz_minors,
-    inertia,
-    sorted_roots,
 )
-from lvcore.formulas.algebra import compare, conjuncts
+from lvcore.formulas.algebra import conjuncts
 from lvcore.formulas.from_sympy import tree
-from lvcore.models.system import Array
 from lvreview.claim import Claim
-from lvreview.diagnosis.floats import FloatModel
 from lvreview.judging.points import ImplicitPoint
 from lvreview.judging.question import (
     Conditions,
-    Entry,
     Question,
-    comparison,
-    entry,
-    exactly,
 )
 from lvreview.judging.scope import Scope
-from lvreview.kind import Kind, Predictor, Result, Stage, register
+from lvreview.kind import Kind, Result, Stage, register
 from lvreview.pointwise.instance import Check, Instance
-from lvreview.pointwise.matching import in_words, roots_in_words
-from lvreview.proofs.borderline import drawn_back, driven_away, on_continuum
-from lvreview.reading.printed import keyword, with_column
+from lvreview.pointwise.matching import roots_in_words
+from lvreview.proofs.borderline import (
+    at_rest,
+    by_normal_form,
+    drawn_back,
+    driven_away,
+    on_continuum,
+)
+from lvreview.proofs.shapes import SHAPES, shape_conditions
+from lvreview.proofs.thresholds import Blocks
+from lvreview.reading.printed import keyword
 
 _SINK = "asymptotically stable"
 _MOST_TELLING = (_SINK, "saddle", "source", "stable", "unstable")
 _NOUNS = ("saddle", "source")
+_SYNONYMS = {"spiral": "focus", "center": "centre"}
 _MOST_LISTED = 12  # eigenvalues
 _BORDERLINE = "it is a borderline case that no first integral or Lyapunov function settled"
 _NO_SLOPES = "for some values the rates have no derivative at the point"
-
-
-@register
-class Hurwitz(Kind):
-    """``printed`` is "satisfied", or the leading determinants."""
-
-    name = "hurwitz"
-    takes = ("polynomial",)
-    stage = Stage.CRITERION
-
-    def read(self, claim: Claim, printed: Any) -> Claim:
-        if (claim.at is None) == (not claim.polynomial):
-            raise InputError('a claim of kind hurwitz needs either "at" or "polynomial"')
-        if isinstance(printed, str):
-            return replace(claim, word=keyword("word", printed, ["satisfied"]))
-        degree = len(claim.polynomial) - 1 if claim.polynomial else len(claim.model.states)
-        if not isinstance(printed, list) or not 1 <= len(printed) <= degree:
-            raise InputError(f'printed should be "satisfied" or 1 to {degree} determinants')
-        return with_column(claim, printed)
-
-    def at_point(self, here: Instance) -> Check:
-        claim = here.claim
-        given = [here.value(node) for node in reversed(claim.polynomial)]
-        if given and is_zero(given[-1]):
-            raise NoValue("the leading coefficient is zero")
-        polynomial = given or characteristic(here.jacobian)
-        monic = [c / polynomial[-1] for c in polynomial]
-        if claim.printed:
-            readings = [
-                Check.of(
-                    [
-                        here.match(_minor(k), *pair)
-                        for k, pair in enumerate(zip(claim.printed, hurwitz_minors(each)), 1)
-                    ]
-                )
-                for each in (monic, polynomial)
-            ]
-            return min(readings, key=lambda check: sum(m.agrees is not True for m in check.matches))
-
-        def truth() -> str:
-            minors = ", ".join(map(in_words, hurwitz_minors(monic)))
-            roots = roots_in_words(sorted_roots(monic))
-            return f"the determinants are {minors}, and the roots are {roots}"
-
-        counts = count_roots(monic) if given else inertia(here.jacobian)
-        is_wrong = counts.right or counts.zero or counts.imaginary
-        holds = False if is_wrong else None if counts.unknown else True
-        return Check(holds, truth=truth, is_borderline=bool(counts.zero or counts.imaginary))
-
-    def ask(self, scope: Scope) -> Question:
-        spectrum, domain = _polynomial(scope)
-        if not scope.claim.printed:
-            return Question(exactly(sp.And(*map(all_left, spectrum.factors))), domain=domain)
-        given = [scope.value(node) for node in scope.claim.polynomial]
-        readings = []
-        for polynomial in [spectrum.polynomial, *([given] if given and given[0] != 1 else [])]:
-            pairs = enumerate(zip(scope.claim.printed, hurwitz_determinants(polynomial)), 1)
-            readings.append([entry(scope, _minor(k), *pair) for k, pair in pairs])
-        nearest = min(readings, key=lambda entries: sum(e.agrees is not sp.true for e in entries))
-        either = sp.Or(*(sp.And(*(each.agrees for each in entries)) for entries in readings))
-        return replace(comparison(scope, nearest, domain), stages=exactly(either))
-
-    def sentence(self, claim: Claim, holds: bool) -> str:
-        if claim.printed:
-            verb = "agrees with" if holds else "differs from"
-            return f"the list of Hurwitz determinants {verb} the derivation"
-        return f"the Hurwitz determinants are {'all' if holds else 'not all'} positive"
-
-    def gives(self, claim: Claim) -> Result | None:
-        return None if claim.printed else Result.SINK
-
-    def predictor(self, model: FloatModel, entries: Sequence[Entry]) -> Predictor:
-        given = model.formulas(model.claim.polynomial)
-
-        def determinants(parameters: Array) -> list[complex]:
-            polynomial = np.array(given(parameters) or np.poly(model.jacobian(parameters)))
-            matrix = np.array(hurwitz_matrix(polynomial / polynomial[0]), dtype=float)
-            return [np.linalg.det(matrix[:k, :k]) for k in range(1, len(entries) + 1)]
-
-        return determinants
-
-
-def _polynomial(scope: Scope) -> tuple[Spectrum, Boolean]:
-    """The monic polynomial that a Hurwitz claim is about, and where it has a meaning."""
-    if not scope.claim.polynomial:
-        return scope.spectrum, sp.true
-    given = [scope.value(node) for node in scope.claim.polynomial]
-    if given[0] == 0:
-        raise Undecided("the leading coefficient is zero")
-    domain = defined(sp.Tuple(*given), real=True) & compare(given[0], "!=")
-    return Spectrum([[c / given[0] for c in given]]), domain
-
-
-def _minor(size: int) -> str:
-    return f"determinant {size}"
 
 
 @register
@@ -164,12 +66,14 @@ class Stability(Kind):
 
     name = "stability"
     needs = ("printed", "at")
+    is_within_domain = True
     stage = Stage.STABILITY
     builds_on = (*Kind.builds_on, Result.SINK)
 
     def read(self, claim: Claim, printed: Any) -> Claim:
         word = re.sub(r"(?i)^\s*locally\s+|\s+point\s*$", "", str(printed))
-        return replace(claim, word=keyword("stability", word, WORDS))
+        word = re.sub(f"(?i){'|'.join(_SYNONYMS)}", lambda old: _SYNONYMS[old[0].lower()], word)
+        return replace(claim, word=keyword("stability", word, (*WORDS, *SHAPES)))
 
     def at_point(self, here: Instance) -> Check:
         word, flow, point = here.claim.word, here.flow, here.state
@@ -177,6 +81,8 @@ class Stability(Kind):
             near = here.remembered("behaviour", lambda: behaviour(flow, point, here.jacobian))
         except NoValue:
             near = Behaviour(Inertia(unknown=flow.n))
+        if word in SHAPES:
+            return _shape_at_point(here, near)
         if near.is_stable is None and word not in _NOUNS and seems_to_repel(flow, point):
             truth = "a state that is moved a little from the point is driven further"
             return Check(
@@ -203,6 +109,8 @@ class Stability(Kind):
         word, system = scope.claim.word, scope.system
         assert scope.point
         point = scope.point.point
+        if word in SHAPES:
+            return Question(lambda _: shape_conditions(scope.spectrum, word), doubt=_BORDERLINE)
         try:
             spectrum = scope.spectrum
         except Undecided:  # the rates have no derivative there
@@ -215,6 +123,13 @@ class Stability(Kind):
                 unstable, _ = spectrum.conditions("unstable")
                 yield negated(unstable), unstable
                 return
+            if word not in _NOUNS and (split := _compartments(scope, region)):
+                for left, right in split.stages():
+                    yield _from_facts(word, unstable=right, attracts=left)
+                if split.is_large:  # Hurwitz's conditions are out of reach
+                    terms = by_normal_form(system, point, split)
+                    yield _from_facts(word, right | terms.unstable, left | terms.attracts)
+                    return
             if is_implicit and scope.claim.given and scope.claim.mentions_states(scope.claim.given):
                 # A hypothesis is likely to be Hurwitz's conditions, with nothing simplified.
                 yield Spectrum([charpoly(scope.at_point(system.jacobian()))]).conditions(word)
@@ -225,7 +140,11 @@ class Stability(Kind):
                 more = _from_facts(
                     word, driven_away(system, point), drawn_back(system, point), *facts
                 )
-                yield stage[0] | more[0], stage[1] | more[1]
+                holds, fails = stage[0] | more[0], stage[1] | more[1]
+                yield holds, fails
+                terms = by_normal_form(system, point, Blocks(scope.resolved(scope.matrix), region))
+                more = _from_facts(word, terms.unstable, terms.attracts, at_rest(system, point))
+                yield holds | more[0], fails | more[1]
 
         is_implicit = isinstance(scope.point, ImplicitPoint)
         has_slopes = defined(sp.Tuple(*(c for factor in spectrum.factors for c in factor)))
@@ -251,7 +170,45 @@ class Stability(Kind):
 
 
 def _with_article(word: str) -> str:
-    return f"a {word}" if word in _NOUNS else word
+    if word in (*_NOUNS, *SHAPES) and word != "non-hyperbolic":
+        return f"{'an' if word.startswith('u') else 'a'} {word}"
+    return word
+
+
+def _compartments(scope: Scope, region: Region) -> Blocks | None:
+    """The Jacobian's blocks, if one is of several compartments that only feed each other."""
+    point = scope.point
+    if scope.premises or scope.system.lotka_volterra or isinstance(point, ImplicitPoint):
+        return None
+    if not point or len(point.present) == len(point.point):
+        return None
+    split = Blocks(scope.resolved(scope.matrix), region, scope.system, point.point)
+    return split if split.has_compartments else None
+
+
+def _shape_at_point(here: Instance, near: Behaviour) -> Check:
+    word, roots = here.claim.word, eigenvalues(here.jacobian)
+    counts, n = near.inertia, here.flow.n
+    turning = [real for real, imaginary in roots if not is_zero(imaginary)]
+    is_centre = every([bool(counts.imaginary), near.is_stable, opposite(near.attracts)])
+    truths = {
+        "stable node": lambda: not turning and counts.left == n,
+        "unstable node": lambda: not turning and counts.right == n,
+        "stable focus": lambda: every([bool(turning), near.attracts]),
+        "unstable focus": lambda: any(not vanishes(real) and sign(real) > 0 for real in turning),
+        "centre": lambda: True if near.seems_a_centre else is_centre,
+        "non-hyperbolic": lambda: bool(counts.zero or counts.imaginary),
+    }
+    holds = None if counts.unknown else truths[word]()
+    is_guess = near.seems_a_centre and word in ("centre", "stable focus")
+    true = next((each for each in SHAPES if not is_guess and truths[each]()), None)
+    words = _with_article(true) if true and not _is("saddle", near) else _truth(near)
+    return Check(
+        word == "centre" if is_guess else holds,
+        truth=lambda: f"the point is {words}, with eigenvalues {roots_in_words(roots)}",
+        is_certain=not is_guess,
+        is_borderline=near.is_borderline,
+    )
 
 
 def _from_facts(
@@ -294,15 +251,17 @@ def _when_a_sink(scope: Scope) -> str:
     feasible = scope.point.region & scope.point.feasibility
     if feasible.always(sp.false):
         return ""
-    condition = needed(conjuncts(scope.spectrum.conditions(_SINK)[0]), feasible)
+    split = _compartments(scope, feasible)
+    sink = next(split.stages())[0] if split else scope.spectrum.conditions(_SINK)[0]
+    condition = needed(conjuncts(sink), feasible)
     written_out = scope.resolved(condition)
     if written_out != condition and sp.count_ops(written_out) < 60:
         in_parameters = sp.And(*(as_inequality(p.lhs, feasible) for p in conjuncts(written_out)))
         if sp.count_ops(in_parameters) <= 14 or sp.count_ops(condition) > 14:
             condition = in_parameters
-    lead, sink = "where it is feasible, its eigenvalues", "all have negative real parts"
+    lead, left = "where it is feasible, its eigenvalues", "all have negative real parts"
     if condition is sp.true:
-        return f"{lead} always {sink}"
+        return f"{lead} always {left}"
     if condition is sp.false:
-        return f"{lead} never {sink}" if scope.claim.word == _SINK else ""
-    return f"{lead} {sink} exactly when `{tree(condition)}`" if sp.count_ops(condition) < 40 else ""
+        return f"{lead} never {left}" if scope.claim.word == _SINK else ""
+    return f"{lead} {left} exactly when `{tree(condition)}`" if sp.count_ops(condition) < 40 else ""

@@ -39,6 +39,8 @@ class Check:
     is_numerical: bool = False
     #: A start or a state that shows it, by name, in place of the sampled one.
     shown_by: Mapping[str, Number] = field(default_factory=dict)
+    #: What the finding should add, if it rests on this check.
+    remarks: Sequence[str] = ()
 
     @classmethod
     def of(cls, matches: Sequence[Match], **more: Any) -> "Check":

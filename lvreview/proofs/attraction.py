@@ -34,7 +34,7 @@ def _by_volterra(system: System, point: Point) -> Boolean:
     none_invades = sp.And(*(compare(rate, "<=") for rate in invasion_rates))
     lasalle = _pins_all(matrix, absent) & positive(*(-rate for rate in invasion_rates))
     options = []
-    for usable, form in weightings(matrix):
+    for usable, form, _ in weightings(matrix):
         options.append(usable & is_negative(form, True) & none_invades)
         if form.is_diagonal():
             options.append(usable & lasalle)

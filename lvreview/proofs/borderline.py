@@ -6,25 +6,32 @@ axis if no other state moves there. With one state, c < 0 on both sides is stabi
 
 *A continuum.* If the equilibria form a manifold through the point, it cannot attract. If the other
 eigenvalues are all on the left, it is stable (Aulbach's theorem on normal hyperbolicity).
+
+*A normal form.* At a simple zero eigenvalue or imaginary pair, its first term decides.
 """
 
 from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis import elimination
 from lvcore.analysis.equilibria import Point
-from lvcore.analysis.hurwitz import all_left
-from lvcore.analysis.signs import defined, is_zero, positive
+from lvcore.analysis.hurwitz import all_left, hurwitz_determinants
+from lvcore.analysis.signs import defined, equal, interior, is_zero, negated, positive
+from lvcore.analysis.spectrum import Spectrum
 from lvcore.analysis.stability import Linearisation, NonlinearFacts
 from lvcore.errors import TimedOut, Undecided
 from lvcore.formulas.algebra import compare, substitute, undefined
 from lvcore.models.system import System
+from lvreview.proofs.normal_forms import Expansion
+from lvreview.proofs.thresholds import Blocks
 
 _STEP = sp.Symbol("~s", positive=True)
+_MOST_FOR_HOPF = 3  # states
 
 
 def driven_away(system: System, point: Point) -> Boolean:
@@ -119,3 +126,76 @@ def _manifolds(system: System, point: Point) -> Iterator[tuple[int, Boolean]]:
         if has_formula and all(is_zero(c - at[x]) for x, c in zip(values, there)):
             found.append((len(free), defined(there)))
     yield from sorted(found, key=lambda each: -each[0])
+
+
+def at_rest(system: System, point: Point) -> Boolean:
+    """Where an absent state's whole axis is at rest and all else decays, which is stability."""
+    at, cases = dict(zip(system.states, point)), []
+    for k, x in enumerate(system.states):
+        if at[x] == 0 and system.per_capita[k] is not None and len(point) > 1:
+            with suppress(Undecided):
+                rates = substitute(system.rates, at | {x: _STEP})
+                terms = [
+                    c for rate in rates for c in _by_power(sp.together(rate).as_numer_denom()[0])
+                ]
+                others = substitute(system.jacobian(), at).minor_submatrix(k, k)
+                if not undefined(others):
+                    decays = Spectrum.of(others).conditions("asymptotically stable").surely
+                    cases.append(sp.And(decays, *(equal(c, 0) for c in terms)))
+    return sp.Or(*cases)
+
+
+class Decided(NamedTuple):
+    """Where a point is proved unstable, and where asymptotically stable."""
+
+    unstable: Boolean = sp.false
+    attracts: Boolean = sp.false
+
+
+def by_normal_form(system: System, point: Point, blocks: Blocks) -> Decided:
+    """What the first nonlinear term proves, where one block is on the axis and the rest left."""
+    cases = []
+    with suppress(Undecided):
+        near = Expansion(system, dict(zip(system.states, point)))
+        for block in (each for each in blocks.blocks if not blocks.is_always_left(each)):
+            others_left = sp.And(*(blocks.left(each) for each in blocks.blocks if each != block))
+            for attempt in (_at_zero, _at_pair):
+                with suppress(Undecided):
+                    unstable, attracts = attempt(near, blocks, block)
+                    cases.append(Decided(unstable & others_left, attracts & others_left))
+    return Decided(*(sp.Or(*each) for each in zip(*cases)))
+
+
+def _at_zero(near: Expansion, blocks: Blocks, block: tuple[int, ...]) -> Decided:
+    system, critical = near.system, blocks.at_zero(block)
+    if blocks.region.plainly(negated(critical)):
+        return Decided()
+    v, w = near.null_vectors(block)
+    a = near.quadratic(v, w)
+    absent = [k for k, x in enumerate(system.states) if near.at[x] == 0 and v[k] != 0]
+    if system.domain.is_signed or not absent:
+        is_inside = interior(substitute(system.domain.walls, near.at))
+        return Decided(critical & is_inside & compare(a, "!="))
+    enters = positive(*(v[k] for k in absent)) & interior(substitute(system.domain.walls, near.at))
+    used = {x: sp.S.Zero for x, each in zip(system.states, w) if each != 0}
+    stay_absent = all(
+        near.at[x] == 0 and f.xreplace(used) == 0
+        for x, f in zip(system.states, system.rates)
+        if x in used
+    )
+    is_one_sided = sp.S(system.domain.is_given and stay_absent) & positive(
+        *(c for c in w if c != 0)
+    )
+    return Decided(critical & enters & positive(a), critical & is_one_sided & positive(-a))
+
+
+def _at_pair(near: Expansion, blocks: Blocks, block: tuple[int, ...]) -> Decided:
+    if not 1 < len(block) <= _MOST_FOR_HOPF:
+        return Decided()
+    monic = blocks.polynomial(block)
+    *lower, last, _ = hurwitz_determinants(monic)
+    critical = positive(*lower, monic[-1]) & equal(last, 0)
+    if blocks.region.plainly(negated(critical)):
+        return Decided()
+    coefficient = near.pair(block, monic[-1] / (lower[0] if lower else 1)).first_lyapunov()
+    return Decided(critical & positive(coefficient), critical & positive(-coefficient))

@@ -146,7 +146,7 @@ def _reading_of(
     return replace(
         claim,
         reading=name or "",
-        values_label="" if name is None else _label(file, name),
+        values_label=_label(file, name) if name is not None and claim.table.values else "",
         papers_values=_numbers_for(model, value_sets),
         papers_labels=[_label(file, each) for each in value_sets],
     )
