@@ -10,7 +10,7 @@ method finds it from a near return of a run. Its derivative is the monodromy mat
 are n displacements after one period, and whose eigenvalues are the orbit's Floquet multipliers.
 """
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -59,8 +59,12 @@ class Orbit:
     @property
     def attracts(self) -> bool:
         """Whether every other multiplier lies clearly inside the unit circle."""
-        others = np.delete(self.multipliers, np.abs(self.multipliers - 1).argmin())
-        return bool((np.abs(others) < 1 - 1e-6).all())
+        return self.pull() > 1e-6
+
+    def pull(self, neutral: int = 0) -> float:
+        """How far inside it they lie, apart from ``neutral`` more that are known to be 1."""
+        nearest = np.argsort(np.abs(self.multipliers - 1))
+        return 1 - float(np.abs(self.multipliers[nearest[1 + neutral :]]).max(initial=0))
 
 
 def _with_displacement(model: System, parameters: Array) -> General:
@@ -128,6 +132,31 @@ def periodic_orbit(
     return found[0]
 
 
+def orbits_near(
+    model: System, point: Array, span: float, near: float
+) -> Iterator[tuple[Orbit, float]]:
+    """The orbits found from the near returns to a point within a span, the shortest first.
+
+    Each comes with its distance from the point: in a state's swing, or in its size if that is less
+    and it keeps its sign, so that a deep trough must close too. The model has no parameters.
+    """
+    times = np.linspace(0, span, _SAMPLES)
+    run = simulate(model, None, point, times)
+    is_positive = np.isfinite(run.log_x).all(axis=0)
+    shooter = _Shooter(model, np.empty(0), point, np.ptp(run.x, axis=0))
+    shooter.units = np.where(is_positive, np.minimum(shooter.units, point), shooter.units)
+    path = np.where(is_positive, run.log_x, run.x)
+    units = np.where(is_positive, np.maximum(np.ptp(path, axis=0), 1e-3), shooter.units)
+    for period in _near_returns(path[::-1], -times[::-1], units, near)[:_CANDIDATES]:
+        later = np.column_stack([np.interp(times + period, times, column) for column in path.T])
+        misses = (np.abs(later - path) / units).max(axis=1)[times < span - period]
+        if not misses.size or np.median(misses) > 2 * near:  # it came near only by chance
+            continue
+        if orbit := shooter.closed(point, period, reach=2 * near):
+            orbit = shooter.once_round(orbit)
+            yield orbit, float(np.abs((orbit.point - point) / shooter.units).max())
+
+
 def _near_returns(path: Array, times: Array, units: Array, near: float) -> list[float]:
     """How long ago the path crossed the plane through its end, the same way and nearby."""
     offsets = (path - path[-1]) / units
@@ -171,9 +200,12 @@ class _Shooter:
                 return self.closed(orbit.point, orbit.period / turns) or orbit
         return orbit
 
-    def closed(self, point: Array, period: float) -> Orbit | None:
-        """The orbit that a guess converges to, if it does and that is no equilibrium."""
-        free, point, guess = self.free, point.copy(), period
+    def closed(self, point: Array, period: float, reach: float = np.inf) -> Orbit | None:
+        """The orbit that a guess converges to, if it does and that is no equilibrium.
+
+        The search is given up if it strays from the guess by more than ``reach``.
+        """
+        free, first, point, guess = self.free, point, point.copy(), period
         for _ in range(_NEWTON_STEPS):
             flow = self._flow(point, period) if guess / 2 < period < 2 * guess else None
             if flow is None or not np.isfinite(flow[1]).all():
@@ -197,4 +229,6 @@ class _Shooter:
             change = np.linalg.lstsq(system, -np.append(miss, 0), rcond=1e-9)[0]
             point[free] += change[:-1] * self.units[free]
             period *= 1 + float(change[-1])
+            if (np.abs(point - first) > reach * self.units).any():
+                return None
         return None

@@ -6,26 +6,32 @@ against the claim, the repeat uses the other integrator.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
-from flint import fmpq
 
 from lvcore.errors import SimulationError, Undecided
 from lvcore.exact.evaluation import Truth
-from lvcore.exact.fields import is_exact, is_zero
+from lvcore.exact.fields import sign
 from lvcore.exact.flow import Flow, Vector
-from lvcore.exact.numbers import NoValue
 from lvcore.solvers.status import WORDS, Status
 from lvreview.proofs.boundedness import is_bounded
 from lvreview.runs import limits
+from lvreview.runs.growth import stays_finite
 from lvreview.runs.history import GROWS, Fate, History, Trend
-from lvreview.runs.integrators import Integrator, Lsoda, Problem, Taylor
+from lvreview.runs.integrators import (
+    TURNS_NEGATIVE,
+    Integrator,
+    Lsoda,
+    Problem,
+    Taylor,
+    is_at_rest,
+    nudged,
+)
 from lvreview.runs.swings import Swings, returning
 
 BUDGET = 3_000_000  # the work of one run, in Taylor steps
 _DOUBLINGS = 250
-_NUDGE = fmpq(1, 10**9)
 
 Answer = Callable[[list[Fate]], Truth]
 
@@ -47,10 +53,9 @@ class LongRun:
     def fates(self, start: Vector) -> list[Fate]:
         """Fates that answer the question, and give the same answer from a start nearby."""
         fates = self.first_fates(start)
-        if self._is_at_rest(start) or self.answer(fates) is None:
+        if is_at_rest(self.flow, start) or self.answer(fates) is None:
             return fates
-        nudged = [c * (1 + _NUDGE * (-1) ** k / (k + 1)) for k, c in enumerate(start)]
-        nearby, answer = Problem(self.flow, nudged), self.answer(fates)
+        nearby, answer = Problem(self.flow, nudged(start)), self.answer(fates)
         if answer in self.against:
             again = self._by_second_integrator(nearby)
         else:
@@ -61,21 +66,14 @@ class LongRun:
 
     def first_fates(self, start: Vector) -> list[Fate]:
         """Those of the first run alone."""
-        if self._is_at_rest(start):
+        if is_at_rest(self.flow, start):
             return [Fate.at(value) for value in start]
         problem = Problem(self.flow, start)
         fates = self.until_answered(problem, Taylor(problem, self.budget))
-        if any(fate.trend is Trend.UNBOUNDED for fate in fates) and is_bounded(problem.system):
+        grows = any(fate.trend is Trend.UNBOUNDED for fate in fates)
+        if grows and all(sign(c) >= 0 for c in start) and is_bounded(problem.system):
             raise Undecided("the run seems to grow without bound, though that is proved impossible")
         return fates
-
-    def _is_at_rest(self, start: Vector) -> bool:
-        try:
-            return all(is_exact(rate) and is_zero(rate) for rate in self.flow.rates(start))
-        except NoValue:
-            if any(map(is_zero, start)):  # an absent species may stay absent all the same
-                return False
-            raise
 
     def _by_second_integrator(self, problem: Problem) -> list[Fate]:
         """Logarithms cannot follow extinction in finite time, so plain states are tried next."""
@@ -96,19 +94,20 @@ class LongRun:
         for _ in range(_DOUBLINGS):
             status = history.double()
             if status is Status.BLOW_UP:
-                time = integrator.reached
-                grows, ends = Fate(Trend.UNBOUNDED, wanders=True, ends=time), Fate(ends=time)
-                return self._final([grows if each else ends for each in integrator.escaping()])
+                return self._blown_up(integrator)
             if status not in (Status.DONE, Status.OVERFLOW):
                 break
+            is_again = fates is not None
             with np.errstate(all="ignore"):
-                fates = self._seen(history, swings, status, needs_more=fates is not None)
+                fates = self._seen(history, swings, status, needs_more=is_again)
             if status is Status.OVERFLOW:
-                return self._final(fates or [Fate()] * history.n)
+                return self._final(self._with_finite(problem, fates or [Fate()] * history.n))
+            if fates and GROWS in fates:
+                fates = self._with_finite(problem, fates)
             now = fates and self.answer(fates)
             if fates and now is not None and now == before:
                 return fates
-            if fates and now is None and before is None and _is_all_there_is(fates):
+            if fates and now is None and before is None and is_again and _is_all_there_is(fates):
                 return fates
             before = now if fates else None
         if status is Status.FAILED:
@@ -126,6 +125,26 @@ class LongRun:
             return fates
         return returning(history) or swings.fates(needs_more)
 
+    def _with_finite(self, problem: Problem, fates: list[Fate]) -> list[Fate]:
+        """The same fates, with blow-up ruled out where it can be, if they give no answer yet."""
+        if self.answer(fates) is not None:
+            return fates
+        settled = [k for k, fate in enumerate(fates) if fate.limit is not None]
+        return [
+            replace(fate, stays_finite=stays_finite(problem, k, settled))
+            for k, fate in enumerate(fates)
+        ]
+
+    def _blown_up(self, integrator: Integrator) -> list[Fate]:
+        ways, time = integrator.diverging(), integrator.reached
+        if (ways < 0).any():
+            fates = [Fate(Trend.BLOWS_UP if way else None) for way in ways]
+            if self.answer(fates) is None:
+                raise Undecided(TURNS_NEGATIVE)
+            return fates
+        grows, ends = Fate(Trend.UNBOUNDED, wanders=True, ends=time), Fate(ends=time)
+        return self._final([grows if way else ends for way in ways])
+
     def _final(self, fates: list[Fate]) -> list[Fate]:
         """Fates after which the run cannot go on."""
         if self.answer(fates) is None:
@@ -138,4 +157,4 @@ class LongRun:
 
 def _is_all_there_is(fates: list[Fate]) -> bool:
     """Whether a longer run would add nothing."""
-    return all(fate.limit is not None or fate.returns or fate == GROWS for fate in fates)
+    return all(fate.limit is not None or fate.wanders for fate in fates)

@@ -5,7 +5,7 @@ from each to the next, while the extremes of a cycle stay put. Only ratios of a 
 of one time to another, are ever compared, so nothing depends on the units.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
 from itertools import pairwise, product
@@ -35,6 +35,8 @@ class Trend(StrEnum):
     DIES_OUT = "dies out"
     PERSISTS = "persists"
     UNBOUNDED = "unbounded"
+    OSCILLATES = "oscillates"
+    BLOWS_UP = "blows up"
 
 
 @dataclass(frozen=True)
@@ -42,7 +44,8 @@ class Fate:
     """What is known of one state in the long run.
 
     Its ``limit`` is exact unless it has an ``error``, which is relative. ``wanders`` says that it
-    has none. ``ends`` is the time at which the solution blows up, if it does.
+    has none. ``ends`` is the time at which the solution blows up, if it does. A state that goes
+    to minus infinity then has only the trend BLOWS_UP, as a population would have died out first.
     """
 
     trend: Trend | None = None
@@ -52,6 +55,8 @@ class Fate:
     ends: float | None = None
     #: It keeps coming back from ever deeper troughs, and so neither persists nor dies out.
     returns: bool = False
+    #: It is proved to be finite at every finite time.
+    stays_finite: bool = field(default=False, compare=False)
 
     @classmethod
     def at(cls, limit: Number, error: float = 0.0) -> "Fate":
@@ -63,16 +68,28 @@ class Fate:
     @property
     def is_known(self) -> bool:
         """Whether anything is known."""
-        return self.trend is not None or self.limit is not None or self.returns
+        return self.trend is not None or self.limit is not None or self.wanders
+
+    @property
+    def oscillates(self) -> bool:
+        """Whether it is known to stay bounded and have no limit."""
+        return self.wanders and self.trend is not Trend.UNBOUNDED
 
     def shows(self, trend: Trend) -> Truth:
         """Whether a word is true of it. What grows without bound also persists."""
         if self.ends is not None:  # there is no long run in which to persist or to die out
-            if trend is Trend.UNBOUNDED:
+            if trend in (Trend.UNBOUNDED, Trend.BLOWS_UP):
                 return True if self.trend else None
             return False
-        if self.returns:
-            return None if trend is Trend.PERSISTS else False
+        if self.trend is Trend.BLOWS_UP:
+            return {Trend.BLOWS_UP: True, Trend.OSCILLATES: False}.get(trend)
+        if trend is Trend.BLOWS_UP:
+            return False if self.stays_finite or self.shows(Trend.UNBOUNDED) is False else None
+        if trend is Trend.OSCILLATES:
+            return self.oscillates if self.wanders or self.limit is not None else None
+        if self.trend is None and self.wanders:
+            is_open = trend is Trend.PERSISTS or (trend is Trend.DIES_OUT and not self.returns)
+            return None if is_open else False
         if self.trend is None:
             return None if self.limit is None or trend is not Trend.UNBOUNDED else False
         return self.trend is trend or (self.trend, trend) == (Trend.UNBOUNDED, Trend.PERSISTS)
@@ -86,7 +103,9 @@ class Fate:
             return f"settles at {in_words(self.limit, 6)}"
         if self.trend is Trend.UNBOUNDED:
             return "grows without bound"
-        return "persists and oscillates" if self.wanders else str(self.trend)
+        if self.wanders:
+            return "persists and oscillates" if self.trend else str(Trend.OSCILLATES)
+        return str(self.trend)
 
 
 GROWS, DIES = Fate(Trend.UNBOUNDED, wanders=True), Fate.at(ZERO)

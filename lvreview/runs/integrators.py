@@ -14,19 +14,23 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 from numpy.typing import NDArray
 
 from lvcore.errors import Undecided
-from lvcore.exact.fields import ball, is_zero, sign
+from lvcore.exact.fields import ball, is_exact, is_zero, sign
 from lvcore.exact.flow import Flow, Vector
-from lvcore.exact.numbers import to_sympy
+from lvcore.exact.numbers import NoValue, to_sympy
 from lvcore.formulas.numerals import floatable
 from lvcore.models.system import Array, System
 from lvcore.solvers.status import LARGEST_LOG, Status
 
 _SECOND_TOLERANCE = 1e-11
+_NUDGE = fmpq(1, 10**9)
 _EVALUATIONS_PER_WORK = 0.5  # that the second integrator may make, for each Taylor step allowed
 _ESCAPED = 7.0  # the rise of a logarithm, before a failure, that makes it a blow-up
+
+TURNS_NEGATIVE = "the solution turns negative and diverges"
 
 
 class Stretch(NamedTuple):
@@ -49,16 +53,24 @@ class Problem:
 
     @cached_property
     def kept_positive(self) -> list[bool]:
-        """For each state, whether its rate at zero is plainly not negative."""
+        """For each state, whether its rate at zero is plainly not negative.
+
+        Only the states that are themselves kept positive are taken to be so.
+        """
         system = self.system
+        if any(sign(c) < 0 for c in self.start):
+            return [False] * self.n
         if system.arrays:
             return [True] * self.n
         if "kept positive" not in system.cache:
-            others = {x: sp.Dummy(positive=True) for x in system.states}
-            system.cache["kept positive"] = [
-                g is not None or bool(f.xreplace(others | {x: sp.S.Zero}).is_nonnegative)
-                for x, f, g in zip(system.states, system.rates, system.per_capita)
-            ]
+            kept, before = [True] * self.n, None
+            while kept != before:
+                others, before = with_signs(system, kept), kept
+                kept = [
+                    g is not None or bool(f.xreplace(others | {x: sp.S.Zero}).is_nonnegative)
+                    for x, f, g in zip(system.states, system.rates, system.per_capita)
+                ]
+            system.cache["kept positive"] = kept
         return system.cache["kept positive"]
 
     @property
@@ -106,6 +118,29 @@ class Problem:
         return 1.0
 
 
+def with_signs(system: System, is_positive: Sequence[bool]) -> dict[sp.Symbol, sp.Expr]:
+    """For each state, a symbol that is known to be positive, or only to be real."""
+    return {
+        x: sp.Dummy(positive=True) if known else sp.Dummy(real=True)
+        for x, known in zip(system.states, is_positive)
+    }
+
+
+def nudged(start: Vector) -> Vector:
+    """A start about 1e-9 away, with no two states moved in the same proportion."""
+    return [c * (1 + _NUDGE * (-1) ** k / (k + 1)) for k, c in enumerate(start)]
+
+
+def is_at_rest(flow: Flow, start: Vector) -> bool:
+    """Whether a start is exactly an equilibrium."""
+    try:
+        return all(is_exact(rate) and is_zero(rate) for rate in flow.rates(start))
+    except NoValue:
+        if any(map(is_zero, start)):  # an absent species may stay absent all the same
+            return False
+        raise
+
+
 class Integrator(ABC):
     """One solution from t = 0. ``reached`` is how far it has got, and ``work`` what that took."""
 
@@ -119,8 +154,15 @@ class Integrator(ABC):
         """Go on from ``times[0]``, which is where it is."""
 
     @abstractmethod
+    def diverging(self) -> Array:
+        """After a blow-up or an overflow, the sign of each state that went to infinity, or 0."""
+
     def escaping(self) -> NDArray[np.bool_]:
-        """After a blow-up or an overflow, which states went to plus infinity."""
+        """Which states went to plus infinity, if none went to minus infinity."""
+        ways = self.diverging()
+        if (ways < 0).any():
+            raise Undecided(TURNS_NEGATIVE)
+        return ways > 0
 
 
 class Taylor(Integrator):
@@ -148,15 +190,13 @@ class Taylor(Integrator):
             *self._logs_and_signs(out[: self.run.rows_written()]), Status(int(self.run.status[0]))
         )
 
-    def escaping(self) -> NDArray[np.bool_]:
+    def diverging(self) -> Array:
         (logs,), (signs,) = self._logs_and_signs(
             self.run.states[:, : self.form.stepper.output_size]
         )
         is_blow_up = self.run.status[0] == Status.BLOW_UP
         escaping = self.run.blown_up(0) if is_blow_up else logs > LARGEST_LOG - 1
-        if (signs[escaping] < 0).any():
-            raise Undecided("the solution turns negative and diverges")
-        return escaping
+        return np.where(escaping, signs, 0)
 
 
 class _Stopped(Exception):
@@ -255,10 +295,10 @@ class Lsoda(Integrator):
         self._escaping = fastest > before + _ESCAPED
         return Status.BLOW_UP if self._escaping.any() else Status.FAILED
 
-    def escaping(self) -> NDArray[np.bool_]:
-        escaping = np.zeros(self.problem.n, dtype=bool)
-        escaping[self.live] = self._escaping
-        return escaping
+    def diverging(self) -> Array:
+        ways = np.zeros(self.problem.n)
+        ways[self.live] = self._escaping * np.where(self.is_log, 1, np.sign(self._fastest[2]))
+        return ways
 
 
 def _right_hand_side(problem: Problem, live: list[int], is_log: list[bool]) -> Callable[..., Any]:

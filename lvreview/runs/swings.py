@@ -6,6 +6,7 @@ on a cycle that attracts, by shooting  they persist, and have no limit
 in chaos                               they persist only if each comes back after a crash, as
                                        chaos may be a long transient
 near a heteroclinic cycle              they come back from ever deeper troughs
+with a state that is negative          they have no limit if ``recurrence`` finds a cycle or chaos
 """
 
 from collections import Counter
@@ -23,6 +24,7 @@ from lvreview.proofs.centres import cannot_attract
 from lvreview.runs.history import DIES, Fate, History, Trend
 from lvreview.runs.integrators import Problem, Taylor
 from lvreview.runs.limits import inertia_among, log_size
+from lvreview.runs.recurrence import Shape, count_swings, recurrence
 
 _CYCLES = 12  # swings needed in the last half of a run before it counts as steady
 _SHOT_CYCLES = 60  # in the run that the search for an orbit starts from
@@ -59,11 +61,6 @@ def _returns(history: History, k: int) -> bool:
     return bool(steady and not overdue)
 
 
-def _cycles(window: Array) -> int:
-    in_upper_half = window > window.max() - np.ptp(window) / 2
-    return int(np.count_nonzero(in_upper_half[1:] & ~in_upper_half[:-1]))
-
-
 def _is_steady(windows: list[Array]) -> bool:
     """Whether the extremes stay put, and the mean does not drift."""
     moves = [abs(pick(windows[-1]) - pick(windows[-2])) for pick in (np.max, np.min)]
@@ -92,15 +89,14 @@ class Swings:
         """The fates, if the survivors swing. ``needs_more`` asks for a cycle even around a sink."""
         history = self.history
         survivors = [k for k in history.live if not history.falls_steadily(k)]
+        if (history.signs[history.t > history.t[-1] / 2][:, survivors] < 0).any():
+            return self._of_either_sign()
         windows = {k: history.windows(k) for k in survivors}
         if not all(np.isfinite(np.concatenate(each)).all() for each in windows.values()):
             return None
         moving = [k for k in survivors if np.ptp(windows[k][-1]) > 1e-6]
-        cycles = min((_cycles(windows[k][-1]) for k in moving), default=0)
-        if (
-            cycles < _CYCLES
-            or (history.signs[history.t > history.t[-1] / 2][:, survivors] < 0).any()
-        ):
+        cycles = min((count_swings(windows[k][-1]) for k in moving), default=0)
+        if cycles < _CYCLES:
             return None
         is_steady = all(_is_steady(windows[k]) for k in moving)
         if not is_steady and not all(_is_narrowing(windows[k]) for k in moving):
@@ -111,6 +107,17 @@ class Swings:
         return [
             fate if k in moving else _PERSISTS if k in survivors else DIES for k in range(history.n)
         ]
+
+    def _of_either_sign(self) -> list[Fate] | None:
+        found = recurrence(self.history, self.budget)
+        if found is None:
+            return None
+        shape, fates = found.kind, []
+        for column, moves in zip(found.points.T, found.moving):
+            persists = shape is Shape.CYCLE and column.min() > 0
+            fate = Fate(Trend.PERSISTS if persists else None, wanders=bool(moves))
+            fates.append(fate if column.any() else DIES)
+        return fates
 
     def _of_survivors(
         self, survivors: list[int], cycles: int, is_steady: bool, needs_more: bool

@@ -1,0 +1,187 @@
+"""``attractor``: the run from a start approaches a periodic orbit, or is chaotic.
+
+Clocks and cumulative counts are set aside, and the other states are judged. Algebra can only rule
+the words out: in too few dimensions, or where an equilibrium attracts every positive start.
+"""
+
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lvcore.analysis.equilibrium import equilibria
+from lvcore.analysis.signs import defined, positive
+from lvcore.errors import InputError, TimedOut, Undecided, located
+from lvcore.exact.numbers import rational
+from lvcore.formulas.algebra import substitute
+from lvreview.claim import Claim
+from lvreview.judging.points import is_unnamed
+from lvreview.judging.question import Question
+from lvreview.judging.scope import Scope
+from lvreview.kind import Correction, Kind, Part, States, register
+from lvreview.pointwise.instance import Check, Instance
+from lvreview.pointwise.matching import in_words
+from lvreview.proofs.attraction import attracts_all
+from lvreview.reading.printed import keyword, with_column
+from lvreview.runs.clocks import Core, without_clocks
+from lvreview.runs.fates import BUDGET
+from lvreview.runs.integrators import is_at_rest, nudged
+from lvreview.runs.limit_sets import Escapes, LimitSet, Shape, are_alike, limit_set
+from lvreview.runs.values import Estimate, beside
+
+_SHAPES = {"periodic": Shape.CYCLE, "chaotic": Shape.CHAOS}
+_SEARCH_BUDGET = BUDGET // 12  # the work of each run in the search for a witness
+_MOST_REPEATS = 24  # of the states' own pattern, in one period of a clock
+_SAME = 1e-7  # of each state's swing
+_DIFFER = "two runs from almost the same start have different long runs"
+
+
+@register
+class Attractor(Kind):
+    """``printed`` is a word. The claim's one formula, if it has any, is the least period."""
+
+    name = "attractor"
+    needs = ("printed", "start")
+    takes = ("period",)
+    states = States.START
+    is_costly = True
+    correction = Correction.NO_ENTRIES
+    slips_by_entry = False
+    true = "the run is as printed"
+    false = "the run is not as printed"
+
+    def read(self, claim: Claim, printed: Any) -> Claim:
+        claim = replace(claim, word=keyword("kind of attractor", printed, _SHAPES))
+        period = claim.table.get("period")
+        if period is None:
+            return claim
+        if _SHAPES[claim.word] is Shape.CHAOS:
+            raise InputError('a chaotic run has no "period". Remove it.')
+        with located("period"):
+            claim = with_column(claim, [period])
+            if claim.mentions_states(claim.printed[0]):
+                raise InputError("it should be a number, or a formula in the parameters")
+        return claim
+
+    def at_point(self, here: Instance) -> Check:
+        """One run, and a second from nearby: by the other integrator, if it could refute."""
+        core = without_clocks(here.flow, here.start)
+        budget = _SEARCH_BUDGET if here.has_witness else BUDGET
+        found = _outcome(core, budget)
+        if _shape(found) is Shape.CHAOS and budget < BUDGET:  # it may be a transient
+            found = _outcome(core, budget := BUDGET)
+        check = _judged(here, core, found)
+        if check.holds is None or is_at_rest(core.flow, core.start):
+            return check
+        could_refute, others = not check.holds or bool(here.claim.necessary), []
+        if could_refute:
+            others.append(_by_second_integrator(core, budget))
+        # Chaos that refutes needs another long run. Chaos that confirms has had its second run.
+        if could_refute == (_shape(found) is Shape.CHAOS):
+            others.append(_outcome(core._replace(start=nudged(core.start)), budget))
+        if not all(_agree(found, each) for each in others):
+            raise Undecided(_DIFFER)
+        if any(_judged(here, core, each).holds != check.holds for each in others):
+            raise Undecided("two runs do not agree on the digits of the period")
+        return check
+
+    def ask(self, scope: Scope) -> Question:
+        return Question(lambda _: [(sp.false, _ruled_out(scope))])
+
+    def sentence(self, claim: Claim, holds: bool) -> str:
+        if _SHAPES[claim.word] is Shape.CHAOS:
+            return "the run is chaotic" if holds else "the run is not chaotic"
+        orbit = "a periodic orbit of the printed period" if claim.printed else "a periodic orbit"
+        return f"the run {'approaches' if holds else 'does not approach'} {orbit}"
+
+    def statement(self, claim: Claim) -> list[Part]:
+        return [Part("", claim.word), *(Part("period", node) for node in claim.printed)]
+
+
+def _outcome(core: Core, budget: float, second: bool = False) -> LimitSet | Escapes:
+    try:
+        found = limit_set(core.flow, core.start, budget, second)
+    except Escapes as error:
+        return error
+    return _of_own_states(found, len(core.names)) if len(core.names) < core.flow.n else found
+
+
+def _by_second_integrator(core: Core, budget: float) -> LimitSet | Escapes:
+    try:
+        return _outcome(core, budget, second=True)
+    except TimedOut:
+        raise
+    except Undecided as error:
+        raise Undecided(f"a second integrator could not confirm the run: {error}") from None
+
+
+def _of_own_states(found: LimitSet, count: int) -> LimitSet:
+    """Without those that keep the time. The others may repeat sooner, as under a squared sine."""
+    found = replace(found, points=found.points[:, :count])
+    if not found.moving.any():
+        raise Undecided("the states hardly move, though the clock goes round")
+    points = found.points[:, found.moving]
+    for repeats in range(_MOST_REPEATS, 1, -1):
+        if found.period and len(points) % repeats == 0:
+            moves = np.roll(points, len(points) // repeats, axis=0) - points
+            if (abs(moves) < _SAME * np.ptp(points, axis=0)).all():
+                return replace(found, period=found.period / repeats)
+    return found
+
+
+def _shape(found: LimitSet | Escapes) -> Shape | None:
+    return found.kind if isinstance(found, LimitSet) else None
+
+
+def _agree(one: LimitSet | Escapes, other: LimitSet | Escapes) -> bool:
+    if isinstance(one, LimitSet) and isinstance(other, LimitSet):
+        return are_alike(one, other)
+    return _shape(one) is _shape(other)
+
+
+def _judged(here: Instance, core: Core, found: LimitSet | Escapes) -> Check:
+    """What one run makes of the claim."""
+    claim, truth = here.claim, _in_words(core, found)
+    has_shape = _shape(found) is _SHAPES[claim.word]
+    if has_shape and claim.printed:
+        assert isinstance(found, LimitSet) and found.period
+        period, error = (rational(repr(found.period * part)) for part in (1, found.error))
+        match = beside(here.evaluator, "period", claim.printed[0], Estimate(period, error))
+        reason = match.doubt or "the run is not accurate enough to judge the period"
+        return Check(match.agrees, [match], lambda: truth, reason=reason, is_numerical=True)
+    return Check(has_shape, truth=lambda: truth, is_numerical=True)
+
+
+def _in_words(core: Core, found: LimitSet | Escapes) -> str:
+    if isinstance(found, Escapes):
+        return str(found)
+    if found.exact is not None:
+        place = ", ".join(f"{x} = {in_words(c, 6)}" for x, c in zip(core.names, found.exact))
+        return f"the run settles at {place}"
+    if found.period:
+        return f"the run approaches a cycle of period {found.period:.6g}"
+    return f"the run is chaotic, with a largest Lyapunov exponent of about {found.exponent:.2g}"
+
+
+def _ruled_out(scope: Scope) -> Boolean:
+    """Where the word is proved false. A lone state under a sine may be an angle."""
+    system = scope.system
+    is_line = len(system.states) == 1 and not system.rates.has(sp.sin, sp.cos)
+    if is_line or (len(system.states) <= 2 and _SHAPES[scope.claim.word] is Shape.CHAOS):
+        return sp.true
+    found = []
+    if system.lotka_volterra:
+        with suppress(Undecided, InputError):
+            found = equilibria(system)
+    if any(is_unnamed(system, each.point) for each in found):  # a continuum
+        return sp.false
+    attracting = (
+        substitute(each.feasibility, each.coordinates)
+        & defined(sp.Tuple(*each.point))
+        & attracts_all(system, each.point)
+        for each in found
+    )
+    return sp.Or(*attracting) & positive(*scope.start)
