@@ -27,16 +27,16 @@ from lvreview.pointwise.matching import in_words
 from lvreview.proofs.attraction import attracts_all
 from lvreview.reading.printed import keyword, with_column
 from lvreview.runs.clocks import Core, without_clocks
-from lvreview.runs.fates import BUDGET
+from lvreview.runs.fates import BUDGET, DIFFER
 from lvreview.runs.integrators import is_at_rest, nudged
 from lvreview.runs.limit_sets import Escapes, LimitSet, Shape, are_alike, limit_set
 from lvreview.runs.values import Estimate, beside
 
 _SHAPES = {"periodic": Shape.CYCLE, "chaotic": Shape.CHAOS}
 _SEARCH_BUDGET = BUDGET // 12  # the work of each run in the search for a witness
+_PATIENT_BUDGET = BUDGET * 3 // 2  # where chaos would refute, and may be a transient
 _MOST_REPEATS = 24  # of the states' own pattern, in one period of a clock
 _SAME = 1e-7  # of each state's swing
-_DIFFER = "two runs from almost the same start have different long runs"
 
 
 @register
@@ -67,23 +67,23 @@ class Attractor(Kind):
         return claim
 
     def at_point(self, here: Instance) -> Check:
-        """One run, and a second from nearby: by the other integrator, if it could refute."""
+        """One run, and others from nearby: by the second integrator too, if it could refute."""
         core = without_clocks(here.flow, here.start)
-        budget = _SEARCH_BUDGET if here.has_witness else BUDGET
+        whole = _PATIENT_BUDGET if _SHAPES[here.claim.word] is Shape.CYCLE else BUDGET
+        budget = _SEARCH_BUDGET if here.has_witness else whole
         found = _outcome(core, budget)
-        if _shape(found) is Shape.CHAOS and budget < BUDGET:  # it may be a transient
-            found = _outcome(core, budget := BUDGET)
+        if _shape(found) is Shape.CHAOS and budget < whole:  # it may be a transient
+            found = _outcome(core, budget := whole)
         check = _judged(here, core, found)
         if check.holds is None or is_at_rest(core.flow, core.start):
             return check
         could_refute, others = not check.holds or bool(here.claim.necessary), []
         if could_refute:
             others.append(_by_second_integrator(core, budget))
-        # Chaos that refutes needs another long run. Chaos that confirms has had its second run.
-        if could_refute == (_shape(found) is Shape.CHAOS):
-            others.append(_outcome(core._replace(start=nudged(core.start)), budget))
+        if _shape(found) is not Shape.CHAOS:  # the other way, lest the start be on a basin's edge
+            others.append(_outcome(core._replace(start=nudged(core.start, -1)), budget))
         if not all(_agree(found, each) for each in others):
-            raise Undecided(_DIFFER)
+            raise Undecided(DIFFER)
         if any(_judged(here, core, each).holds != check.holds for each in others):
             raise Undecided("two runs do not agree on the digits of the period")
         return check

@@ -7,6 +7,7 @@ its place, so that a periodic response is a periodic orbit.
 
 from collections.abc import Mapping
 from functools import reduce
+from itertools import islice
 from typing import NamedTuple
 
 import sympy as sp
@@ -70,7 +71,7 @@ def _on_a_circle(rates: dict[sp.Symbol, sp.Expr], time: sp.Symbol) -> dict[sp.Sy
     base = abs(speeds[0]) * reduce(sp.gcd, (s / speeds[0] for s in speeds))
     if any(abs(speed / base) > _HIGHEST_HARMONIC for speed in speeds):
         raise doubt
-    cos, sin, meaning = sp.Symbol("~cos"), sp.Symbol("~sin"), {}
+    (cos, sin), meaning = islice(sp.numbered_symbols("hand", exclude=list(rates)), 2), {}
     for wave, speed in zip(waves, speeds):
         turns, phase = int(speed / base), wave.args[0].xreplace({time: sp.S.Zero})
         even = sp.chebyshevt(abs(turns), cos)

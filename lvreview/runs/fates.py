@@ -12,7 +12,7 @@ import numpy as np
 
 from lvcore.errors import SimulationError, Undecided
 from lvcore.exact.evaluation import Truth
-from lvcore.exact.fields import sign
+from lvcore.exact.fields import ball, sign
 from lvcore.exact.flow import Flow, Vector
 from lvcore.solvers.status import WORDS, Status
 from lvreview.proofs.boundedness import is_bounded
@@ -31,7 +31,9 @@ from lvreview.runs.integrators import (
 from lvreview.runs.swings import Swings, returning
 
 BUDGET = 3_000_000  # the work of one run, in Taylor steps
+DIFFER = "two runs from almost the same start have different long runs"
 _DOUBLINGS = 250
+_SAME_LIMIT = 1e-4  # relative
 
 Answer = Callable[[list[Fate]], Truth]
 
@@ -61,7 +63,12 @@ class LongRun:
         else:
             again = self.until_answered(nearby, Taylor(nearby, self.budget))
         if self.answer(again) != answer or (again[0].ends is None) != (fates[0].ends is None):
-            raise Undecided("two runs from almost the same start have different long runs")
+            raise Undecided(DIFFER)
+        if answer in self.against and not all(nearby.kept_positive):  # as on a cycle that repels
+            opposite = Problem(self.flow, nudged(start, -1))
+            other = self.until_answered(opposite, Taylor(opposite, self.budget))
+            if self.answer(other) != answer or not all(map(_end_alike, again, other)):
+                raise Undecided(DIFFER)
         return fates
 
     def first_fates(self, start: Vector) -> list[Fate]:
@@ -153,6 +160,13 @@ class LongRun:
             )
             raise Undecided(f"the solution {cause}, and nothing more can be said of it")
         return fates
+
+
+def _end_alike(one: Fate, other: Fate) -> bool:
+    """Whether both or neither blow up, and any limits are the same."""
+    if one.limit is None or other.limit is None:
+        return (one.ends is None, one.limit is None) == (other.ends is None, other.limit is None)
+    return bool(abs(ball(one.limit) - ball(other.limit)) <= abs(ball(one.limit)) * _SAME_LIMIT)
 
 
 def _is_all_there_is(fates: list[Fate]) -> bool:

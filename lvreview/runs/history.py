@@ -68,7 +68,7 @@ class Fate:
     @property
     def is_known(self) -> bool:
         """Whether anything is known."""
-        return self.trend is not None or self.limit is not None or self.wanders
+        return self.trend is not None or self.limit is not None or self.wanders or self.stays_finite
 
     @property
     def oscillates(self) -> bool:
@@ -105,7 +105,9 @@ class Fate:
             return "grows without bound"
         if self.wanders:
             return "persists and oscillates" if self.trend else str(Trend.OSCILLATES)
-        return str(self.trend)
+        return (
+            "is finite at every time" if self.stays_finite and not self.trend else str(self.trend)
+        )
 
 
 GROWS, DIES = Fate(Trend.UNBOUNDED, wanders=True), Fate.at(ZERO)

@@ -126,9 +126,9 @@ def with_signs(system: System, is_positive: Sequence[bool]) -> dict[sp.Symbol, s
     }
 
 
-def nudged(start: Vector) -> Vector:
+def nudged(start: Vector, way: int = 1) -> Vector:
     """A start about 1e-9 away, with no two states moved in the same proportion."""
-    return [c * (1 + _NUDGE * (-1) ** k / (k + 1)) for k, c in enumerate(start)]
+    return [c * (1 + way * _NUDGE * (-1) ** k / (k + 1)) for k, c in enumerate(start)]
 
 
 def is_at_rest(flow: Flow, start: Vector) -> bool:

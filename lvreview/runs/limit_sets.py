@@ -18,7 +18,7 @@ from lvreview.runs.swings import returning
 __all__ = ["Escapes", "LimitSet", "Shape", "are_alike", "limit_set"]
 
 _DOUBLINGS = 250
-_SAME_PERIOD = 1e-4  # relative, beyond the errors of the two
+_SAME = 1e-4  # relative
 
 
 class Escapes(Undecided):
@@ -50,9 +50,11 @@ def limit_set(flow: Flow, start: Vector, budget: float, second: bool = False) ->
 
 
 def are_alike(one: LimitSet, other: LimitSet) -> bool:
-    """Whether two have one shape, and if they are cycles, one period."""
+    """Whether two have one shape, and one place or one period if they have those."""
+    if one.exact is not None and other.exact is not None:
+        return bool(np.allclose(one.points, other.points, rtol=_SAME, atol=0))
     if one.period and other.period:
-        return abs(one.period / other.period - 1) < _SAME_PERIOD + one.error + other.error
+        return abs(one.period / other.period - 1) < _SAME + one.error + other.error
     return len({one.kind, other.kind}) == 1
 
 
@@ -106,5 +108,5 @@ def _unbounded(problem: Problem, growing: list[int]) -> Undecided:
     for k in growing:
         acts = problem.n == 1 or any(k in each for j, each in enumerate(drivers) if j != k)
         if acts and (problem.system.arrays or problem.system.per_capita[k] is not None):
-            return Escapes(f"{names[k]} grows without bound")
+            return Escapes(f"the population {names[k]} grows without bound")
     return Undecided(f"{names[growing[0]]} grows without bound, and may be a clock or a count")
