@@ -9,15 +9,19 @@ from collections.abc import Iterator
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
+from lvcore.analysis.polynomials import factored
 from lvcore.analysis.region import Region
 from lvcore.analysis.signs import defined, negated
 from lvcore.errors import Undecided
 from lvcore.formulas.algebra import compare, conjuncts, undefined
+from lvcore.formulas.extremes import Max, Min
 from lvcore.models.system import System
 
 
 def orthant(system: System) -> Boolean:
-    """No state is negative."""
+    """No state is negative, unless the model lets them be."""
+    if system.domain.is_signed:
+        return sp.true
     return sp.And(*(compare(x, ">=") for x in system.states))
 
 
@@ -79,26 +83,84 @@ def _at_singular_corners(system: System, k: int) -> Iterator[Boolean]:
             yield compare(at_corner, "!=")
         elif absent and at_corner == 0 and not undefined(on_face):
             limit = _limit_at_zero(on_face, x)
-            yield compare(limit, ">=") | negated(defined(limit, real=True))
+            inwards = compare(limit, ">=") | negated(defined(limit, real=True))
+            yield inwards | _is_refilled(system, base)
 
 
-def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
-    """Whether the part of the orthant that meets some inequalities is proved to be invariant."""
-    parts = conjuncts(on_states)
+def _is_refilled(system: System, total: sp.Expr) -> Boolean:
+    """Where a sum of states rises from zero, so that no solution reaches that corner."""
+    own = [x for x in system.states if total.has(x)]
+    if not all(total.diff(x).is_positive for x in own):
+        return sp.false
+    influx = factored(along_solutions(system, total)).xreplace(dict.fromkeys(own, sp.S.Zero))
+    return sp.false if undefined(influx) else compare(influx, ">")
+
+
+def walls_of(on_states: Boolean) -> list[sp.Expr] | None:
+    """The g_j of a set where each g_j >= 0. None if the condition is not of that form."""
+    parts = [part for part in conjuncts(on_states) if part is not sp.true]
     if not all(isinstance(part, sp.Rel) and part.rel_op != "!=" for part in parts):
-        return False
+        return None
     walls = []
     for part in parts:
         gap = part.lhs - part.rhs
         walls += {"==": [gap, -gap], "<": [-gap], "<=": [-gap]}.get(part.rel_op, [gap])
-    are_planes = all(not wall.diff(x).has(*system.states) for wall in walls for x in system.states)
-    inside = region & orthant(system) & sp.And(*(compare(wall, ">=") for wall in walls))
-    if not inside.always(stays_nonnegative(system)):
+    return walls
+
+
+def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
+    """Whether the part of the orthant that meets some inequalities is proved to be invariant."""
+    if (walls := walls_of(_with_extremes(on_states))) is None:
         return False
-    inside &= defined(system.rates, real=True)
-    return all(
-        (inside & compare(wall, "=")).always(
-            compare(along_solutions(system, wall), ">=" if are_planes else ">")
+    inside = region & orthant(system) & sp.And(*(compare(wall, ">=") for wall in walls))
+    if not system.domain.is_signed and not inside.always(stays_nonnegative(system)):
+        return False
+    is_open = any(part.rel_op in ("<", ">") for part in on_states.atoms(sp.Rel))
+    if is_open and not _has_unique_solutions(system):
+        return False
+    walls = [wall for wall in walls if wall.has(*system.states)]
+    are_planes = all(not wall.diff(x).has(*system.states) for wall in walls for x in system.states)
+    has_value = defined(system.rates, real=True)
+
+    def points_inwards(wall: sp.Expr) -> bool:
+        change = factored(along_solutions(system, wall))
+        if (region & orthant(system) & has_value).plainly(compare(change, ">=")):
+            return True
+        on_wall = inside & has_value & compare(wall, "=")
+        if on_wall.always(compare(change, ">=" if are_planes else ">")):
+            return True
+        # A curved wall may be touched where the flow rests, if g' >= -c g on both of its sides.
+        return (
+            wall.is_polynomial(*system.states)
+            and _is_smooth(system, wall, region)
+            and (region & has_value & compare(wall, "=")).always(compare(change, ">="))
         )
-        for wall in walls
-    )
+
+    return all(map(points_inwards, walls))
+
+
+def _with_extremes(condition: Boolean) -> Boolean:
+    """F <= a or F <= b as the one wall F <= max(a, b), and likewise from below."""
+    if isinstance(condition, sp.And):
+        return sp.And(*map(_with_extremes, condition.args))
+    if isinstance(condition, sp.Or) and all(isinstance(c, sp.Rel) for c in condition.args):
+        (lhs, op), *others = {(c.lhs, c.rel_op) for c in condition.args}
+        bounds = [c.rhs for c in condition.args]
+        if (
+            not others
+            and op[0] in "<>"
+            and lhs.free_symbols.isdisjoint(sp.Tuple(*bounds).free_symbols)
+        ):
+            return compare(lhs, op, (Max if op[0] == "<" else Min)(*bounds))
+    return condition
+
+
+def _has_unique_solutions(system: System) -> bool:
+    """Under a root, a solution may reach a wall in finite time, and so leave an open set."""
+    powers = (p for p in system.rates.atoms(sp.Pow) if p.base.has(*system.states))
+    return all(power.exp.is_Integer for power in powers)
+
+
+def _is_smooth(system: System, wall: sp.Expr, region: Region) -> bool:
+    slopes = sp.Or(*(compare(wall.diff(x), "!=") for x in system.states))
+    return (region & compare(wall, "=")).plainly(slopes)
