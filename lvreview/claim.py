@@ -47,6 +47,7 @@ class Claim:
     approaches: str | None = None  # the id of a point that solutions go to
     options: Mapping[str, Any] = field(default_factory=dict)  # what only its own kind reads
     aside: tuple[Node, ...] = ()  # the formulas among those
+    constants: tuple[sp.Symbol, ...] = ()  # its own, which may have any positive values
     #: What its finding must add, if it was restated before it was judged.
     restated: str = ""
     #: The coordinates that ``at`` gives, itself or by an id, with abbreviations written out.

@@ -138,11 +138,11 @@ class _Judge:
 
     def __init__(self, here: Instance, sweep: Sweep) -> None:
         self.here, self.sweep, self.name = here, sweep, sweep.parameter
-        self.kind, self.direction = (here.claim.options[key] for key in ("type", "direction"))
+        self.type, self.direction = (here.claim.options[key] for key in ("type", "direction"))
         (self.printed,) = here.claim.printed
 
     def _is_as_printed(self, crossing: Crossing) -> Truth:
-        if crossing.type is not self.kind or not crossing.is_transversal:
+        if crossing.type is not self.type or not crossing.is_transversal:
             return False
         if self.direction is None:
             return True
@@ -152,21 +152,21 @@ class _Judge:
         return None if agrees and crossing.is_degenerate else agrees
 
     def _true_ones(self) -> list[Crossing]:
-        found = [each for each in self.sweep.critical.crossings if each.type is self.kind]
-        if self.kind is Type.TRANSCRITICAL:
+        found = [each for each in self.sweep.critical.crossings if each.type is self.type]
+        if self.type is Type.TRANSCRITICAL:
             found += self.sweep.where_it_begins()
         return found
 
     def _check(self, there: Sequence[Crossing], is_whole: bool, **more: Any) -> Check:
         """``there`` has the crossings at the printed value: all of them, if it ``is_whole``."""
         holds = some([*map(self._is_as_printed, there), False if is_whole else None])
-        own = [each for each in there if each.type is self.kind and each.is_transversal]
+        own = [each for each in there if each.type is self.type and each.is_transversal]
         best = max(own, key=lambda each: bool(self._is_as_printed(each)), default=None)
         remarks = []
         if best and best.is_degenerate:
             remarks.append(f"its normal form is degenerate: {_degeneracy(best)}")
         elif best and best.side:
-            remarks.append(_on_side(self.kind, self.name, best.side > 0))
+            remarks.append(_on_side(self.type, self.name, best.side > 0))
         reason = "the equilibria there could not all be listed"
         reason = "the direction could not be settled by the first terms" if best else reason
         return Check(
@@ -174,7 +174,7 @@ class _Judge:
         )
 
     def _truth(self, there: Sequence[Crossing]) -> str:
-        own = [each for each in there if each.type is self.kind]
+        own = [each for each in there if each.type is self.type]
         if own and not any(each.is_transversal for each in own):
             return "an eigenvalue touches the imaginary axis there, but not transversally"
         found = own or [each for each in self._true_ones() if each.is_transversal]
@@ -182,7 +182,7 @@ class _Judge:
         if not found:
             lead = "there is" if self.sweep.critical.is_complete else "a search found"
             words = (
-                f"{lead} no {_called(self.kind, None)} of a feasible point for any `{self.name}`"
+                f"{lead} no {_called(self.type, None)} of a feasible point for any `{self.name}`"
             )
         else:
             words = f"there is {words}"
@@ -236,7 +236,7 @@ class _Judge:
         with suppress(NoValue):
             below, above = map(self.sweep.spectra, ends)
             return below == above or not (
-                below and above or self.kind is Type.FOLD and abs(len(below) - len(above)) > 1
+                below and above or self.type is Type.FOLD and abs(len(below) - len(above)) > 1
             )
         return True
 
@@ -254,7 +254,7 @@ class _Judge:
             return self._check(there, cover.is_complete)
         if not cover.is_complete:
             return replace(check, holds=False, is_numerical=True) if true else check
-        if here.setting.open and self.kind is not Type.FOLD and not true:
+        if here.setting.open and self.type is not Type.FOLD and not true:
             return replace(check, holds=None, reason="the point is not feasible at that value")
         return check
 
@@ -285,7 +285,7 @@ class _Derivation:
     def __init__(self, scope: Scope) -> None:
         self.scope, self.claim = scope, scope.claim
         options = self.claim.options
-        self.kind, self.direction, self.symbol = (
+        self.type, self.direction, self.symbol = (
             options[k] for k in ("type", "direction", "parameter")
         )
         self.value = scope.values.get(self.symbol, self.symbol)
@@ -313,7 +313,7 @@ class _Derivation:
             formula = scope.at_values(self.claim.printed[0])
             gaps = (substitute(formula, p.coordinates) - self.symbol for p in points)
             inside = [c & compare(gap, "=") & defined(gap) for c, gap in zip(inside, gaps)]
-        presumes_point = is_equation or (self.kind is not Type.FOLD and bool(scope.region.unknowns))
+        presumes_point = is_equation or (self.type is not Type.FOLD and bool(scope.region.unknowns))
         domain = sp.Or(*inside) if presumes_point else sp.true
         if domain is not sp.true and not (is_equation or scope.region.plainly(domain)):
             scope.remark("it is judged where the point is feasible at that value", of_proof=True)
@@ -328,14 +328,14 @@ class _Derivation:
     def _at(self, point: Equilibrium, region: Region) -> Conditions:
         near = Expansion(self.general, point.coordinates | {self.symbol: self.value}, self.symbol)
         try:
-            found, in_no_other = unfoldings(near, region, self.kind, self.direction is not None)
+            found, in_no_other = unfoldings(near, region, self.type, self.direction is not None)
         except TimedOut:
             raise
         except Undecided:
             return sp.false, sp.false
         if self.direction is None:
             return sp.Or(*(each.occurs for each in found)), in_no_other & sp.S(not found)
-        way = 1 if self.direction is _DIRECTIONS[self.kind][1] else -1
+        way = 1 if self.direction is _DIRECTIONS[self.type][1] else -1
         holds = [each.occurs & positive(way * each.coefficient) for each in found]
         for each, condition in zip(found, holds):
             self._remark_on_side(each, region & condition)
@@ -345,12 +345,12 @@ class _Derivation:
     def _remark_on_side(self, found: Unfolding, region: Region) -> None:
         sides = [side for side in (1, -1) if region.plainly(positive(side * found.side))]
         if len(sides) == 1:
-            self.scope.remark(_on_side(self.kind, self.symbol, sides == [1]), of_proof=True)
+            self.scope.remark(_on_side(self.type, self.symbol, sides == [1]), of_proof=True)
 
     def _true_formula(self) -> str:
         present, region = species_in(self.claim.coordinates), self.scope.region
         with suppress(Undecided):
-            values = critical_formulas(self.general, present, self.symbol, self.kind)
+            values = critical_formulas(self.general, present, self.symbol, self.type)
             words = " or ".join(f"`{self.symbol} = {shown(factored(each))}`" for each in values)
             is_new = not any(numerator(factored(each - self.value)) == 0 for each in values)
             if values and is_new and region.unknowns and len(words) < _LONGEST:

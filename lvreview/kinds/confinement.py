@@ -31,6 +31,7 @@ from lvreview.pointwise.matching import in_words
 from lvreview.proofs.boundedness import is_bounded, why_bounded
 from lvreview.proofs.escape import Escape, escape_conditions, find_escape
 from lvreview.proofs.invariance import is_invariant, orthant, rate_on_wall, stays_nonnegative
+from lvreview.proofs.long_run.eventual import why_all_bounded
 from lvreview.runs.crossing import turns_negative
 from lvreview.runs.fates import BUDGET, LongRun
 from lvreview.runs.history import Fate, Trend
@@ -57,6 +58,8 @@ class Positivity(Kind):
     def at_point(self, here: Instance) -> Check:
         if here.flow.system.arrays:
             return Check(True, is_certain=False)
+        if any(sign(c) < 0 for c in here.state):
+            return Check(True, is_certain=False)
         leaving = [check for k in range(here.flow.n) for check in _outward_flows(here, k)]
         allowed = [check for check in leaving if here.allows(list(check.shown_by.values()))]
         if allowed:
@@ -72,16 +75,17 @@ class Positivity(Kind):
     def ask(self, scope: Scope) -> Question:
         system, on_states = scope.system, scope.on_states
         inwards = stays_nonnegative(system)
+        nonnegative = sp.And(*(compare(x, ">=") for x in system.states))
 
         def stages(region: Region) -> list[Conditions]:
             # One state where the flow points outwards refutes it. A proof must cover all.
-            is_proved = (region & orthant(system)).always(inwards)
-            if not is_proved and on_states is not sp.true:
+            is_proved = (region & nonnegative).always(inwards)
+            if not is_proved and on_states is not sp.true and not system.domain.is_signed:
                 is_proved = is_invariant(system, on_states, region)
             if is_proved:
                 return [(sp.true, sp.false)]
             leaves = negated(inwards) & defined(system.rates) | _pushed_through(system, region)
-            return [(sp.false, orthant(system) & on_states & leaves)]
+            return [(sp.false, nonnegative & on_states & leaves)]
 
         return Question(stages)
 
@@ -178,6 +182,9 @@ class Bounded(Kind):
             argument = why_bounded(system, region) or _kept_in(system, on_states, region)
             if argument and not system.domain.is_signed:
                 scope.remark(f"the proof bounds {argument}", of_proof=True)
+                yield sp.true, sp.false
+            elif words := why_all_bounded(system, region, on_states):
+                scope.remark(f"the proof: {words}", of_proof=True)
                 yield sp.true, sp.false
             elif on_states is sp.true:
                 yield from ((sp.false, condition) for condition in escape_conditions(system))

@@ -1,34 +1,27 @@
 """``fate``: in the long run, who dies out, who persists, and what they settle at.
 
-From one start at given values, a long run decides. With anything left open, Volterra's Lyapunov
-function or the linearisation may prove or disprove it, and runs look for a witness.
+From one start at given values, a long run decides. With anything left open, the arguments of
+``proofs.long_run`` may prove it, the linearisation may disprove it, and runs look for a witness.
 """
 
 import re
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import sympy as sp
 from flint import fmpq
-from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.equilibria import faces
-from lvcore.analysis.equilibrium import Equilibrium, equilibria
-from lvcore.analysis.region import Region, Witness
-from lvcore.analysis.signs import defined, equal, negated, positive
-from lvcore.errors import InputError, TimedOut, Undecided
+from lvcore.errors import TimedOut, Undecided
 from lvcore.exact.evaluation import Truth, every, some
 from lvcore.exact.faces import on_face
 from lvcore.exact.fields import Number, ball, is_zero
 from lvcore.exact.flow import Vector
 from lvcore.exact.numbers import ZERO, NoValue, middle, rational
-from lvcore.formulas.algebra import conjuncts, substitute
 from lvcore.formulas.names import Names
 from lvreview.claim import Claim
-from lvreview.judging.points import is_unnamed
-from lvreview.judging.question import Conditions, Question, entry
+from lvreview.judging.fates import FateProofs
+from lvreview.judging.question import Question
 from lvreview.judging.scope import Scope
 from lvreview.kind import Correction, Kind, Part, PointId, States, register
 from lvreview.pointwise import points
@@ -36,7 +29,6 @@ from lvreview.pointwise.instance import Check, Instance
 from lvreview.pointwise.matching import Match, in_words
 from lvreview.pointwise.points import Cover, Point
 from lvreview.precision import RELATIVE, is_bare_zero
-from lvreview.proofs.attraction import attracts_all, on_phase_line
 from lvreview.reading.printed import for_some_states, keyword, with_cells
 from lvreview.runs.fates import BUDGET, LongRun
 from lvreview.runs.history import Fate, Trend
@@ -87,8 +79,8 @@ class LongRunFate(Kind):
         return next((check for check in checks if check.holds is None), checks[0])
 
     def ask(self, scope: Scope) -> Question:
-        proofs = _Proofs(scope)
-        return Question(lambda _: [proofs.conditions()], guesses=True, proves=proofs.at_values)
+        proofs = FateProofs(scope)
+        return Question(proofs.stages, guesses=True, proves=proofs.at_values)
 
     def statement(self, claim: Claim) -> list[Part]:
         if claim.approaches:
@@ -219,78 +211,3 @@ def _may_end_at(fate: Fate, coordinate: Number) -> bool:
     if fate.limit is not None:
         return _is_near(fate.limit, coordinate)
     return not (fate.trend is Trend.PERSISTS and is_zero(coordinate))
-
-
-class _Proofs:
-    """What can be shown with no run. ``target`` is the point that is said to be approached."""
-
-    def __init__(self, scope: Scope) -> None:
-        self.scope, self.claim = scope, scope.claim
-        self.target = None
-        if self.claim.approaches is not None:
-            self.target = scope.locate(self.claim, self.claim.approaches)
-        self.limits = {k: node for (k, _), node in zip(self.claim.slots, self.claim.printed)}
-
-    @property
-    def is_about_every_start(self) -> bool:
-        scope, start = self.scope, set(self.scope.start)
-        restricting = set(conjuncts(scope.region.condition)) - set(conjuncts(positive(*start)))
-        is_free = not sp.Tuple(*restricting).has(*start)
-        return is_free and len(start & scope.quantified) == len(scope.start)
-
-    def at_values(self, witness: Witness) -> bool:
-        """Whether the claim is proved at some values."""
-        values = {s: value for s, value in witness.items() if not s.name.startswith("~")}
-        return Region().always(substitute(self.conditions()[0], values))
-
-    def conditions(self) -> Conditions:
-        """Where the claim is proved, and where it is disproved.
-
-        A point that attracts the start decides it either way. A claim about every start also fails
-        where the wrong point is a sink or is itself a positive start, and where the right point is
-        infeasible or unstable.
-        """
-        system, target, start = self.scope.system, self.target, self.scope.start
-        proved = disproved = sp.false
-        found: list[Equilibrium] = []
-        with suppress(Undecided, InputError):
-            found = equilibria(system)
-        if any(is_unnamed(system, p.point) for p in (*found, target) if p):  # a continuum
-            return proved, disproved
-        is_inside = positive(*(c for c in start if c not in self.scope.positives))
-        for k, point in enumerate(found):
-            right, wrong = self._is_as_printed(point)
-            feasible = substitute(point.feasibility, point.coordinates) & defined(
-                sp.Tuple(*point.point)
-            )
-            reached = attracts_all(system, point.point) & is_inside
-            if len(start) == 1:
-                reached |= on_phase_line(system, point.point, start[0], sp.Symbol(f"~between{k}"))
-            proved |= feasible & reached & right
-            if self.is_about_every_start:
-                reached |= _attracts_some(point)
-            disproved |= feasible & reached & wrong
-        if target and self.is_about_every_start and None not in system.per_capita:
-            unstable, _ = target.linearisation.conditions("unstable")
-            infeasible = sp.Or(*(positive(-c) for c in target.point))
-            disproved |= substitute(unstable, target.coordinates) | infeasible
-        return proved, disproved
-
-    def _is_as_printed(self, point: Equilibrium) -> Conditions:
-        """Where a solution that approaches this point has the printed fate, and where not."""
-        at, scope = point.point, self.scope
-        pairs = zip(at, self.target.point) if self.target else ()
-        parts = [equal(a, b, scope.positives) for a, b in pairs]
-        for k, word in self.claim.fates:
-            parts.append(sp.S(word == (Trend.DIES_OUT if at[k] == 0 else Trend.PERSISTS)))
-        entries = [entry(scope, "", node, at[k]) for k, node in self.limits.items()]
-        agrees = sp.And(*parts, *(each.agrees for each in entries))
-        return sp.false if any(each.doubt for each in entries) else agrees, negated(agrees)
-
-
-def _attracts_some(point: Equilibrium) -> Boolean:
-    """Where a feasible point is the limit of some positive start: itself, or one beside it."""
-    if 0 not in point.point:
-        return sp.true
-    sink, _ = point.linearisation.conditions("asymptotically stable")
-    return substitute(sink, point.coordinates)

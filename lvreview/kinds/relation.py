@@ -10,20 +10,25 @@ from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.equilibrium import Equilibrium
 from lvcore.analysis.polynomials import factored
-from lvcore.analysis.signs import defined
+from lvcore.analysis.region import Region
+from lvcore.analysis.signs import defined, is_zero, negated
 from lvcore.exact.evaluation import Truth, every, some
+from lvcore.exact.numbers import NoValue
+from lvcore.formulas.algebra import compare, conjuncts
 from lvcore.formulas.decimals import shown
 from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node
 from lvreview.claim import Claim
 from lvreview.diagnosis.by_trial import Cloud, Trial
 from lvreview.diagnosis.floats import FloatModel
 from lvreview.judging.existence import of_some_point, only_point
-from lvreview.judging.question import Entry, Question, entry, exactly, same
+from lvreview.judging.question import Conditions, Entry, Question, entry, exactly, same
+from lvreview.judging.roaming import Framed, framings
 from lvreview.judging.scope import Scope
 from lvreview.kind import Kind, Layout, Part, Predictor, Stage, register
 from lvreview.pointwise.instance import Check, Instance
 from lvreview.pointwise.matching import Match, in_words
 from lvreview.precision import is_bare_zero
+from lvreview.proofs.long_run.descent import never_positive
 from lvreview.reading.derivatives import as_printed
 from lvreview.reading.printed import formula
 
@@ -40,6 +45,7 @@ class Relation(Kind):
     """
 
     name = "relation"
+    takes = ("for_any",)
     stage = Stage.RELATION
     layout = Layout.STATEMENT
     slips_by_entry = False
@@ -60,6 +66,10 @@ class Relation(Kind):
         if here.cover and not here.point:
             truths = [here.at(point.x).truth(printed) for point in here.cover.points]
             return Check(some([*truths, False if here.cover.is_complete else None]))
+        if here.claim.roaming and here.point:
+            free = (here.named(symbol.name) for symbol in here.claim.roaming)
+            if all(here.are_equal(a, b) for a, b in zip(free, here.point.x)):
+                raise NoValue("the state is the point itself")
         holds, matches = _truth(here, printed)
 
         def truth() -> str:
@@ -81,9 +91,19 @@ class Relation(Kind):
             return Question(exactly(condition), domain=defined(values))
         free_states = [] if scope.point else [x for x in scope.system.states if values.has(x)]
         domain = defined(values, real=True) & scope.system.domain.positive(*free_states)
-        return Question(
-            exactly(condition), entries, domain, general_truth=lambda: _true_derivatives(scope)
-        )
+        if claim.roaming:  # at the point itself every derivative is 0, and nothing is claimed
+            pairs = zip(claim.roaming, scope.system.states)
+            domain &= sp.Or(*(compare(free, "!=", scope.at_point(x)) for free, x in pairs))
+
+        def stages(region: Region) -> Iterator[Conditions]:
+            is_plausible = claim.roaming and not any((region & negated(condition)).samples())
+            if is_plausible and any(
+                _is_proved(each, condition) for each in framings(scope, region)
+            ):
+                yield sp.true, sp.false
+            yield condition, negated(condition)
+
+        return Question(stages, entries, domain, general_truth=lambda: _true_derivatives(scope))
 
     def statement(self, claim: Claim) -> list[Part]:
         return [Part("", claim.printed[0])]
@@ -97,6 +117,20 @@ class Relation(Kind):
     def trials(self, cloud: Cloud) -> Iterator[Trial]:
         (printed,) = cloud.claim.printed
         yield Trial(0, printed, printed.op == "=", lambda node: np.mean(cloud.at(node)) > 0.9)
+
+
+def _is_proved(framed: Framed, condition: Boolean) -> bool:
+    """For identities that need the equilibrium equations, and the sign of a Lyapunov derivative."""
+    inside = framed.facts & framed.frame.system.domain.positive(*framed.frame.system.states)
+    for part in conjuncts(condition):
+        if not isinstance(part, sp.Rel) or part.rel_op not in ("==", "<=", ">="):
+            return False
+        gap = framed.of(part.lhs - part.rhs) * (-1 if part.rel_op == ">=" else 1)
+        if not is_zero(gap) and (
+            part.rel_op == "==" or never_positive(gap, framed.frame, inside) is None
+        ):
+            return False
+    return True
 
 
 def _true_derivatives(scope: Scope) -> str:

@@ -97,7 +97,11 @@ def open_symbols(claim: Claim, fixed: Values) -> list[sp.Symbol]:
     names = claim.names
     in_polynomial = (name for node in claim.polynomial for name in names.written_out(node).names)
     own = [names.symbols[name] for name in in_polynomial if name not in names.states]
-    return [s for s in dict.fromkeys([*claim.model.parameters, *own]) if s not in fixed]
+    return [
+        s
+        for s in dict.fromkeys([*claim.model.parameters, *own, *claim.constants])
+        if s not in fixed
+    ]
 
 
 def _of_domain(claim: Claim) -> list[Condition]:

@@ -7,13 +7,13 @@ from typing import Any
 import sympy as sp
 
 from lvcore.analysis.calculus import Calculus
-from lvcore.errors import InputError, located
+from lvcore.errors import InputError, located, quoted
 from lvcore.formulas.algebra import substitute
 from lvcore.formulas.names import Names
 from lvcore.formulas.parser import name_of
 from lvcore.formulas.readings import doubts_in
 from lvcore.formulas.tokens import key
-from lvcore.formulas.tree import Node
+from lvcore.formulas.tree import Node, combine
 from lvcore.models.system import System
 from lvreview.claim import At, Claim
 from lvreview.kind import KINDS, Kind
@@ -29,7 +29,8 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
     _check_keys(table, kind)
     start = [] if table.start is None else for_each_state(table.start, model.names, "start")
     names = _with_new_symbols(model.names, [*start, *(table.polynomial or ())], table.let)
-    names = replace(names.plus(kind.symbols), calculus=Calculus(model))
+    constants = _constants(table, names)
+    names = replace(names.plus([*kind.symbols, *constants]), calculus=Calculus(model))
     texts = _value_texts(names, named, table.set)
     values, in_values = read_values(names, texts), doubts_in(map(names.read, texts.values()))
     if kind.has_imaginary_unit and "i" not in {*names.known, *table.let}:
@@ -45,10 +46,30 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
         polynomial=_polynomial(claim, table.polynomial),
         start=_formulas(claim, "start", start),
     )
+    claim = _with_constants(claim, constants)
     _check_start(claim)
     claim = kind.read(claim, as_text(table.printed))
     claim = replace(claim, doubts=(*model.doubts, *in_values, *doubts_in(claim.trees())))
     return with_roaming_states(claim)
+
+
+def _constants(table: ClaimTable, names: Names) -> list[str]:
+    """The names in ``for_any``."""
+    given = table.get("for_any") or []
+    with located("for_any"):
+        constants = [name_of(str(each)) for each in (given if isinstance(given, list) else [given])]
+        if taken := [name for name in constants if key(name) in names.known]:
+            raise InputError(f"{quoted(taken[0])} is already a name in the model. Remove it.")
+    return constants
+
+
+def _with_constants(claim: Claim, constants: Sequence[str]) -> Claim:
+    """The claim for all positive values of some constants."""
+    if not constants:
+        return claim
+    signs = [Node(">", (Node("name", text=name), Node("num", text="0"))) for name in constants]
+    given = combine("and", [*filter(None, [claim.given]), *signs])
+    return replace(claim, given=given, constants=tuple(map(sp.Symbol, constants)))
 
 
 def _check_keys(table: ClaimTable, kind: Kind) -> None:

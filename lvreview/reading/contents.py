@@ -105,11 +105,13 @@ def _may_bring_symbols(table: ClaimTable) -> list[str]:
 
 
 def _numbers_for(model: Model, value_sets: ValueSets) -> list[dict[sp.Symbol, sp.Expr]]:
-    """Those values of each set that are numbers for a model's parameters."""
-    return [
-        {sp.Symbol(name): value for name, value in model.own(values).items() if value.is_number}
-        for values in value_sets.values()
-    ]
+    """Those values of each set that are numbers for a model's parameters.
+
+    A set that shares only a few names with the model is for another one.
+    """
+    sets = ((model.own(values), len(values)) for values in value_sets.values())
+    meant = (own if 2 * len(own) >= min(size, len(model.parameters)) else {} for own, size in sets)
+    return [{sp.Symbol(name): v for name, v in own.items() if v.is_number} for own in meant]
 
 
 def read_claims(

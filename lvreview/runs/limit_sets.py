@@ -24,6 +24,11 @@ _SAME = 1e-4  # relative
 class Escapes(Undecided):
     """The run approaches nothing, since it blows up or a population in it grows without bound."""
 
+    def __init__(self, words: str, growing: int | None = None) -> None:
+        super().__init__(words)
+        #: The place of that population. None for a blow-up.
+        self.growing = growing
+
 
 def limit_set(flow: Flow, start: Vector, budget: float, second: bool = False) -> LimitSet:
     """What the run from a start approaches, within a ``budget`` of Taylor steps; else Undecided.
@@ -108,5 +113,5 @@ def _unbounded(problem: Problem, growing: list[int]) -> Undecided:
     for k in growing:
         acts = problem.n == 1 or any(k in each for j, each in enumerate(drivers) if j != k)
         if acts and (problem.system.arrays or problem.system.per_capita[k] is not None):
-            return Escapes(f"the population {names[k]} grows without bound")
+            return Escapes(f"the population {names[k]} grows without bound", k)
     return Undecided(f"{names[growing[0]]} grows without bound, and may be a clock or a count")

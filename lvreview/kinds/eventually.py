@@ -1,0 +1,265 @@
+"""``eventually``: every solution from a positive start lasts, and meets some bounds in the limit.
+
+Comparison may prove it. A solution that provably passes a bound is an equilibrium, or one that a
+sink attracts. Any other is a run, and only numerical evidence.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import sympy as sp
+
+from lvcore.analysis.equilibria import faces
+from lvcore.analysis.region import Region, Witness
+from lvcore.analysis.signs import positive
+from lvcore.errors import InputError, TimedOut, Undecided, quoted
+from lvcore.exact.evaluation import Truth, every
+from lvcore.exact.faces import on_face
+from lvcore.exact.fields import ball, sign
+from lvcore.exact.flow import Vector
+from lvcore.exact.numbers import NoValue, rational, to_sympy
+from lvcore.exact.spectra import inertia
+from lvcore.formulas.algebra import compare, substitute
+from lvcore.formulas.tree import Node
+from lvreview.claim import Claim
+from lvreview.judging.long_run import Starts, is_feasible
+from lvreview.judging.question import Conditions, Question
+from lvreview.judging.scope import Scope
+from lvreview.kind import Correction, Kind, Layout, Part, States, register
+from lvreview.pointwise.instance import Check, Instance
+from lvreview.pointwise.matching import in_words, listed
+from lvreview.precision import with_thresholds_moved
+from lvreview.proofs.long_run.eventual import why_eventually
+from lvreview.reading.printed import formula
+from lvreview.runs.fates import BUDGET
+from lvreview.runs.limit_sets import Escapes, LimitSet, Shape, limit_set
+
+_MOST_TO_LIST = 7  # states, for the equilibria to be listed
+_SEARCH_BUDGET = BUDGET // 24
+_EVERY = 8  # of a limit set's samples, one is looked at first
+_MARGIN = 1e-3  # of a quantity's swing, by which a run must pass or keep a bound
+
+
+@register
+class Eventually(Kind):
+    """``printed`` has bounds joined by "and". Each is kept as smaller <= larger."""
+
+    name = "eventually"
+    takes = ("start", "for_any")
+    states = States.START
+    is_costly = True
+    layout = Layout.STATEMENT
+    correction = Correction.NO_ENTRIES
+    slips_by_entry = False
+    true = "in the limit, solutions meet the bounds"
+    false = "a solution passes a bound, however long one waits"
+
+    def read(self, claim: Claim, printed: Any) -> Claim:
+        if claim.at is not None:
+            raise InputError('a claim of kind eventually takes no "at". Write the bound out.')
+        node = formula(claim, printed, condition=True)
+        bounds = list(_bounds(claim, claim.names.written_out(node, deep=False)))
+        return replace(claim, printed=(node,), slots=((0, 0),), options={"bounds": tuple(bounds)})
+
+    def at_point(self, here: Instance) -> Check:
+        start = here.start
+        if _start_names(here) and (check := _at_equilibria(here)):
+            return check
+        try:
+            return _by_run(here, start)
+        except (TimedOut, NoValue):
+            raise
+        except Undecided as error:
+            return Check(None, reason=str(error))
+
+    def ask(self, scope: Scope) -> Question:
+        sides = (map(scope.at_values, bound.args) for bound in scope.claim.options["bounds"])
+        excesses = [smaller - larger for smaller, larger in sides]
+
+        def stages(region: Region) -> Iterator[Conditions]:
+            if not region.unknowns:
+                return
+            starts = Starts(scope, region)
+            points = starts.candidates()
+            is_free = not scope.claim.start and starts.on_start == scope.system.domain.condition
+            inner = (p for p in points if is_free and len(p.present) == len(p.point))
+            passed = sp.Or(
+                *(
+                    is_feasible(p) & positive(substitute(e, p.coordinates))
+                    for p in inner
+                    for e in excesses
+                )
+            )
+            yield sp.false, passed
+            if any(True for _ in (starts.region & passed).samples()):
+                return
+            if words := why_eventually(scope.system, starts.region, starts.on_start, excesses):
+                scope.remark(f"the proof: {words}", of_proof=True)
+                yield starts.are_covered, passed
+                return
+            for point in points[::-1]:
+                meets = sp.And(*(compare(substitute(e, point.coordinates), "<=") for e in excesses))
+                if starts.region.plainly(meets & is_feasible(point)) and (
+                    words := starts.why_attracts(point)
+                ):
+                    scope.remark(f"solutions go to an equilibrium that meets them: {words}", True)
+                    yield starts.are_covered, passed
+
+        def proves(witness: Witness) -> bool:
+            values = {s: v for s, v in witness.items() if s not in scope.start}
+            with suppress(InputError):
+                there = [substitute(each, values) for each in excesses]
+                on_start = substitute(scope.system.domain.condition, values)
+                return bool(
+                    why_eventually(scope.system.with_values(values), Region(), on_start, there)
+                )
+            return False
+
+        return Question(stages, guesses=True, proves=proves)
+
+    def statement(self, claim: Claim) -> list[Part]:
+        return [Part("in the limit", claim.printed[0])]
+
+    def assertion(self, claim: Claim) -> list[Part]:
+        return [Part("in the limit, solutions have", claim.printed[0])]
+
+
+def _bounds(claim: Claim, node: Node) -> Iterator[Node]:
+    """Each bound at its widest. A max or a min that the parser spelled out is put back."""
+    if node.op == "and":
+        for arg in node.args:
+            yield from _bounds(claim, arg)
+    elif node.op == "or":
+        options = [bound for arg in node.args for bound in _bounds(claim, arg)]
+        smaller, larger = (list(dict.fromkeys(side)) for side in zip(*(b.args for b in options)))
+        if len(options) > len(node.args) or min(len(smaller), len(larger)) > 1:
+            raise InputError(f'{quoted(node)} is no bound. Join bounds with "and".')
+        sides = (
+            s[0] if len(s) == 1 else Node(op, tuple(s))
+            for op, s in (("min", smaller), ("max", larger))
+        )
+        yield Node("<=", tuple(sides))
+    elif node.op == "!=" or not claim.mentions_states(node):
+        raise InputError(f"{quoted(node)} should bound a formula in the states")
+    elif node.op == "=":
+        yield from (b for op in ("<=", ">=") for b in _bounds(claim, Node(op, node.args)))
+    else:
+        widest = with_thresholds_moved(node, narrowest=False)
+        yield Node("<=", widest.args if "<" in node.op else widest.args[::-1])
+
+
+def _start_names(here: Instance) -> list[str]:
+    """A name for each coordinate of the start, if any start will do."""
+    claim = here.claim
+    names = [node.text for node in claim.start] or [f"{x}(0)" for x in here.names]
+    in_bounds = {name for tree in claim.trees() if tree not in claim.start for name in tree.names}
+    is_free = len(set(names) & set(here.used)) == len(names) and in_bounds.isdisjoint(names)
+    return names if is_free and not any(map(claim.mentions_states, claim.necessary)) else []
+
+
+def _meets(here: Instance, point: Vector) -> tuple[Truth, str]:
+    """Whether a state meets every bound, and words for the first that it passes."""
+    evaluator, truths = here.at(point), []
+    for bound in here.claim.options["bounds"]:
+        side = evaluator.side(*map(evaluator.value, bound.args))
+        truths.append(None if side is None else side <= 0)
+        if truths[-1] is False:
+            return False, _compared(
+                here, bound, *(in_words(evaluator.value(a), 6) for a in bound.args)
+            )
+    return every(truths), ""
+
+
+def _compared(here: Instance, bound: Node, smaller: str, larger: str) -> str:
+    if here.claim.mentions_states(bound.args[0]):
+        return f"`{bound.args[0]} = {smaller}`, above the bound of {larger}"
+    return f"`{bound.args[1]} = {larger}`, below the bound of {smaller}"
+
+
+def _at_equilibria(here: Instance) -> Check | None:
+    """A positive equilibrium past a bound, or a sink on a wall that is."""
+    flow, is_signed = here.flow, here.flow.system.domain.is_signed
+    is_unrestricted = not any(c.is_on_states for c in here.setting.conditions())
+    for face in list(faces(flow.n))[::-1] if flow.n <= _MOST_TO_LIST else [tuple(range(flow.n))]:
+        for rest in on_face(flow, face).rests:
+            with suppress(Undecided):
+                meets, words = _meets(here, rest.point)
+                if meets is not False or not flow.is_feasible(rest.point, face):
+                    continue
+                if (is_signed or len(face) == flow.n) and here.allows(rest.point):
+                    shown = dict(zip(_start_names(here), rest.point))
+                    truth = f"the solution rests at that start, with {words}"
+                    return Check(False, truth=lambda: truth, shown_by=shown)  # noqa: B023
+                if is_unrestricted and inertia(flow.jacobian(rest.point)).left == flow.n:
+                    truth = f"the starts near {listed(rest.point)} go to that sink, with {words}"
+                    near = [c if sign(c) else rational("1e-9") for c in rest.point]
+                    shown = dict(zip(_start_names(here), near))
+                    return Check(False, truth=lambda: truth, shown_by=shown)  # noqa: B023
+    return None
+
+
+def _by_run(here: Instance, start: Vector) -> Check:
+    budget = _SEARCH_BUDGET if here.has_witness else BUDGET
+    holds, words = _verdict_of_run(here, start, budget, second=False)
+    if holds is False and _verdict_of_run(here, start, budget, second=True)[0] is not False:
+        return Check(None, reason="a second integrator did not confirm the run")
+    return Check(holds, truth=lambda: words, reason=words, is_numerical=True)
+
+
+def _verdict_of_run(
+    here: Instance, start: Vector, budget: float, second: bool
+) -> tuple[Truth, str]:
+    try:
+        found = limit_set(here.flow, start, budget, second)
+    except Escapes as error:
+        return (False if _escape_breaks(here, error) else None), str(error)
+    if found.exact is not None and not found.error:
+        meets, words = _meets(here, found.exact)
+        return meets, f"the run settles at {listed(found.exact)}, with {words}".removesuffix(
+            ", with "
+        )
+    answers = [_along(here, bound, found) for bound in here.claim.options["bounds"]]
+    return every(a for a, _ in answers), next((w for a, w in answers if not a), "")
+
+
+def _escape_breaks(here: Instance, error: Escapes) -> bool:
+    """Any blow-up does, and so does the growth of a state that is bounded alone or in a sum."""
+    if error.growing is None:
+        return True
+    values = {sp.Symbol(name): to_sympy(value) for name, value in here.setting.parameters.items()}
+    for smaller, larger in (bound.args for bound in here.claim.options["bounds"]):
+        quantity = here.claim.names.build(smaller)
+        slopes = [substitute(quantity.diff(x), values) for x in here.claim.model.states]
+        is_sum = all(slope.is_number and slope >= 0 for slope in slopes)
+        if is_sum and slopes[error.growing] > 0 and not here.claim.mentions_states(larger):
+            return all(
+                here.flow.system.per_capita[k] is not None for k, c in enumerate(slopes) if c
+            )
+    return False
+
+
+def _along(here: Instance, bound: Node, found: LimitSet) -> tuple[Truth, str]:
+    """Whether the samples of a cycle or of chaos keep one bound, by a margin either way."""
+
+    def sides(row: Any) -> list[float]:
+        evaluator = here.at([ball(0) + c for c in row.tolist()])
+        return [float(ball(evaluator.value(side))) for side in bound.args]
+
+    coarse = np.array([sides(row) for row in found.points[::_EVERY]])
+    peak = int(np.argmax(coarse[:, 0] - coarse[:, 1])) * _EVERY
+    near = found.points.take(range(peak - _EVERY, peak + _EVERY + 1), axis=0, mode="wrap")
+    values = np.vstack([coarse, [sides(row) for row in near]])
+    excess = values[:, 0] - values[:, 1]
+    worst, steps = values[excess.argmax()], np.abs(np.diff(excess[: len(coarse)]))
+    margin = _MARGIN * np.ptp(excess) + 1e-6 * np.abs(worst).max()
+    words = f"the run keeps coming back to {_compared(here, bound, *(f'{c:.5g}' for c in worst))}"
+    if excess.max() > margin:
+        return False, words
+    match found.kind:
+        case Shape.CHAOS:
+            return None, "a chaotic run may yet go further than it was seen to"
+    is_clear = excess.max() < -margin - steps.max(initial=0) / _EVERY
+    return (True, "") if is_clear else (None, "the run comes too near the bound to tell")

@@ -1,0 +1,189 @@
+"""``invariant_set``: no solution leaves the part of the domain where a condition holds.
+
+That part is cut out by walls: the condition's, the domain's and the orthant's. A state on one of
+them at which the flow points outwards refutes it. Nagumo's condition on every wall proves it.
+"""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+from sympy.logic.boolalg import Boolean
+
+from lvcore.analysis.region import Region, Witness
+from lvcore.analysis.signs import defined, negated, positive
+from lvcore.errors import InputError, Undecided, quoted
+from lvcore.exact.derivatives import Dual
+from lvcore.exact.evaluation import every, some
+from lvcore.exact.faces import vanishes
+from lvcore.exact.fields import sign
+from lvcore.exact.flow import Vector
+from lvcore.exact.numbers import ZERO
+from lvcore.formulas.algebra import compare, conjuncts, substitute, undefined
+from lvcore.formulas.from_sympy import tree
+from lvcore.formulas.tree import Node
+from lvcore.models.domain import solved_for
+from lvcore.models.system import System
+from lvreview.claim import Claim
+from lvreview.judging.question import Conditions, Question
+from lvreview.judging.scope import Scope
+from lvreview.kind import Correction, Kind, Layout, Part, States, register
+from lvreview.pointwise.instance import Check, Instance
+from lvreview.pointwise.matching import in_words
+from lvreview.pointwise.states import Chart
+from lvreview.precision import with_thresholds_moved
+from lvreview.proofs.invariance import along_solutions, is_invariant, orthant, walls_of
+from lvreview.reading.printed import formula
+
+_STATES = 8  # scattered ones, from which the walls are reached
+_NOUGHT = Node("num", text="0")
+
+
+@register
+class InvariantSet(Kind):
+    """``printed`` is a condition on the states."""
+
+    name = "invariant_set"
+    takes = ("for_any",)
+    states = States.OWN
+    layout = Layout.STATEMENT
+    correction = Correction.NO_ENTRIES
+    slips_by_entry = False
+    true = "no solution leaves the set"
+    false = "a solution leaves the set"
+
+    def read(self, claim: Claim, printed: Any) -> Claim:
+        if claim.at is not None:
+            raise InputError('a claim of kind invariant_set takes no "at". Write the bound out.')
+        node = formula(claim, printed, condition=True)
+        if not claim.mentions_states(node):
+            raise InputError(f"{quoted(node)} should be a condition on the states")
+        return replace(claim, printed=(node,), slots=((0, 0),))
+
+    def at_point(self, here: Instance) -> Check:
+        """With rounded bounds, it must fail however they are rounded."""
+        checks = [next(_outward_flows(here, node), None) for node in _readings(here.claim)]
+        return checks[0] if checks[0] and all(checks) else Check(True, is_certain=False)
+
+    def ask(self, scope: Scope) -> Question:
+        system = scope.system
+        sets = [scope.at_values(node) & system.domain.condition for node in _readings(scope.claim)]
+
+        def is_kept(system: System, inside: Boolean, region: Region) -> bool:
+            has_states = any(True for _ in (region & inside & orthant(system)).samples())
+            is_inhabited = has_states or not (region & orthant(system)).always(negated(inside))
+            return is_inhabited and is_invariant(system, inside, region)
+
+        def stages(region: Region) -> Iterator[Conditions]:
+            if any(is_kept(system, each, region) for each in sets):
+                yield sp.true, sp.false
+            else:
+                yield sp.false, sp.And(*(_leaves(system, each, scope.on_states) for each in sets))
+
+        def proves(witness: Witness) -> bool:
+            values = {s: value for s, value in witness.items() if s not in system.states}
+            with suppress(InputError):
+                there = system.with_values(values)
+                return any(is_kept(there, substitute(each, values), Region()) for each in sets)
+            return False
+
+        return Question(stages, guesses=True, proves=proves)
+
+    def statement(self, claim: Claim) -> list[Part]:
+        return [Part("", claim.printed[0])]
+
+    def assertion(self, claim: Claim) -> list[Part]:
+        return [Part("no solution leaves the set where", claim.printed[0])]
+
+
+def _readings(claim: Claim) -> list[Node]:
+    node = claim.names.written_out(claim.printed[0])
+    return list(dict.fromkeys([node, *(with_thresholds_moved(node, way) for way in (False, True))]))
+
+
+def _leaves(system: System, inside: Boolean, tested: Boolean) -> Boolean:
+    """That the flow points outwards at the states in hand, or at a corner of a plane wall."""
+    inside &= orthant(system)
+    if (walls := walls_of(inside)) is None or any(
+        c.rel_op in ("<", ">") for c in conjuncts(inside)
+    ):
+        return sp.false
+    cases = []
+    for wall in walls:
+        leaves = inside & tested & compare(wall, "=") & positive(-along_solutions(system, wall))
+        cases.append(leaves & defined(system.rates, real=True))
+        for x in system.states:
+            zeros = {other: sp.S.Zero for other in system.states if other != x}
+            corner = zeros | (solved_for([wall.xreplace(zeros)], [x]) or {})
+            if x in corner and not undefined(substitute(system.rates, corner)):
+                cases.append(substitute(leaves, corner))
+    return sp.Or(*cases)
+
+
+def _comparisons(node: Node) -> Iterator[Node]:
+    if node.op in ("and", "or"):
+        for arg in node.args:
+            yield from _comparisons(arg)
+    else:
+        yield node
+
+
+def _outward_flows(here: Instance, printed: Node) -> Iterator[Check]:
+    """States of the set from which a solution leaves it at once."""
+    domain, chart = here.claim.model.domain, Chart(here)
+    signs = [
+        Node(">=", (Node("name", text=x), _NOUGHT)) for x in here.names if not domain.is_signed
+    ]
+    whole = Node("and", (printed, *map(tree, domain.conditions or ()), *signs))
+    centre = chart.completed(here.state)
+    axes = ([c if j == k else ZERO for j, c in enumerate(centre)] for k in chart.free)
+    states = [centre, *map(chart.completed, axes), *chart.scattered(centre, _STATES)]
+    for wall in dict.fromkeys(
+        each for each in _comparisons(whole) if here.claim.mentions_states(each)
+    ):
+
+        def gap(x: list[Any], wall: Node = wall) -> Any:
+            return here.at(x).value(wall.args[0]) + -here.at(x).value(wall.args[1])
+
+        for state in states:
+            for x in (state, *chart.onto(gap, state)):
+                with suppress(Undecided):
+                    if vanishes(gap(x)) and (check := _leaves_from(here, whole, wall, x)):
+                        yield check
+
+
+def _leaves_from(here: Instance, whole: Node, wall: Node, x: Vector) -> Check | None:
+    """On a strict wall, the solution comes from inside the set and reaches the wall."""
+    rates = here.flow.rates(x)
+    moving = here.at([Dual(c, rate) for c, rate in zip(x, rates)])
+
+    def truth(node: Node, way: int) -> bool | None:
+        """Just after the state, or with ``way`` -1 just before it, or with 0 at it."""
+        if node.op in ("and", "or"):
+            truths = [truth(arg, way) for arg in node.args]
+            return every(truths) if node.op == "and" else some(truths)
+        gap = moving.value(node.args[0]) + -moving.value(node.args[1]) + Dual(ZERO, ZERO)
+        side = 0 if vanishes(gap.value) else sign(gap.value)
+        if way and not side:
+            if vanishes(gap.slope):
+                return None
+            side = way * sign(gap.slope)
+        return {"<": side < 0, "<=": side <= 0, ">": side > 0, ">=": side >= 0}.get(
+            node.op, (side == 0) == (node.op == "=")
+        )
+
+    if truth(whole, 1) is not False or not (truth(whole, 0) or truth(whole, -1)):
+        return None
+    hypotheses = (c.node for c in here.setting.conditions() if c.is_on_states)
+    if truth(wall, 1) is not False or not all(
+        truth(here.claim.names.written_out(node), 0) for node in hypotheses
+    ):
+        return None
+    side = next((each for each in wall.args if here.claim.mentions_states(each)), wall.args[0])
+    rate = (moving.value(side) + Dual(ZERO, ZERO)).slope
+    words = (
+        f"that state is on the wall of `{wall}`, and `{side}` changes at the rate {in_words(rate)}"
+    )
+    return Check(False, truth=lambda: words, shown_by=dict(zip(here.names, x)))

@@ -1,0 +1,174 @@
+"""``lyapunov``: V is not constant, is nowhere below its value at the point, and never rises.
+
+It is least at the point if it rises along every ray from there. ``proofs.long_run.descent`` has the
+arguments for its derivative.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from typing import Any
+
+import sympy as sp
+
+from lvcore.analysis.polynomials import irrational_parts, numerator
+from lvcore.analysis.region import Region
+from lvcore.analysis.signs import defined, positive
+from lvcore.errors import Undecided
+from lvcore.exact.derivatives import Dual
+from lvcore.exact.evaluation import Evaluator, every
+from lvcore.exact.faces import vanishes
+from lvcore.exact.fields import sign
+from lvcore.exact.flow import Vector
+from lvcore.exact.numbers import ZERO, NoValue
+from lvcore.formulas.algebra import conjuncts, substitute, undefined
+from lvcore.formulas.tree import ROAMING
+from lvcore.models.domain import closed
+from lvreview.claim import Claim
+from lvreview.judging.question import Conditions, Question
+from lvreview.judging.roaming import Framed, framings
+from lvreview.judging.scope import Scope
+from lvreview.kind import Correction, Kind, Layout, Part, register
+from lvreview.pointwise.instance import Check, Instance
+from lvreview.pointwise.matching import in_words
+from lvreview.pointwise.states import Chart
+from lvreview.proofs.invariance import along_solutions
+from lvreview.proofs.linear import tidy
+from lvreview.proofs.long_run.descent import never_positive
+from lvreview.proofs.long_run.terms import has_sign, has_value, is_plane
+from lvreview.reading.printed import with_column
+
+_STATES = 32  # that are tried at each set of values
+
+
+@register
+class Lyapunov(Kind):
+    """``printed`` is V. A plain state name ranges freely, and one with a star is the point's."""
+
+    name = "lyapunov"
+    needs = ("printed", "at")
+    takes = ("for_any",)
+    roams = True
+    layout = Layout.STATEMENT
+    correction = Correction.NO_ENTRIES
+    slips_by_entry = False
+    true = "it is a Lyapunov function"
+    false = "it is not a Lyapunov function"
+
+    def read(self, claim: Claim, printed: Any) -> Claim:
+        return with_column(claim, [printed])
+
+    def at_point(self, here: Instance) -> Check:
+        assert here.point
+        (function,), chart = here.claim.printed, Chart(here)
+        least = replace(_at(here, here.point.x), lenient=True).value(function)  # 0 log 0 is 0
+        sampled = chart.completed([here.named(x + ROAMING) for x in here.names])
+        varies = tested = False
+        for x in (sampled, *chart.scattered(here.point.x, _STATES)):
+            with suppress(Undecided):
+                if _is_tested(here, x):
+                    moving = _at(here, [Dual(*pair) for pair in zip(x, here.flow.rates(x))])
+                    value = replace(moving, lenient=True).value(function) + Dual(ZERO, ZERO)
+                    if words := _fault(value, least):
+                        shown = {name + ROAMING: c for name, c in zip(here.names, x)}
+                        return Check(False, truth=lambda: words, shown_by=shown)  # noqa: B023
+                    tested, varies = True, varies or not vanishes(value.value - least)
+        if tested and not varies:
+            return Check(False, truth=lambda: "it is constant", is_certain=False)
+        return Check(True, is_certain=False)
+
+    def ask(self, scope: Scope) -> Question:
+        claim, system = scope.claim, scope.system
+        function = scope.value(claim.printed[0])
+        rates = system.rates.xreplace(dict(zip(system.states, claim.roaming)))
+        change = sp.Add(*(function.diff(x) * rate for x, rate in zip(claim.roaming, rates)))
+        least = scope.at_point(substitute(function, dict(zip(claim.roaming, system.states))))
+        fails = positive(change) | (sp.false if undefined(least) else positive(least - function))
+        if not function.has(*claim.roaming):
+            fails = sp.true
+
+        def stages(region: Region) -> Iterator[Conditions]:
+            proofs = (_is_proved(each, each.of(function)) for each in framings(scope, region))
+            if not any(True for _ in (region & fails).samples()) and any(proofs):
+                yield sp.true, sp.false
+            yield sp.false, fails
+
+        return Question(stages, domain=defined(sp.Tuple(function, change), real=True))
+
+    def statement(self, claim: Claim) -> list[Part]:
+        return [Part("V =", claim.printed[0])]
+
+    def assertion(self, claim: Claim) -> list[Part]:
+        return [Part("a Lyapunov function is", claim.printed[0])]
+
+
+def _at(here: Instance, x: Vector) -> Evaluator:
+    assert here.point
+    values = dict(zip(here.names, here.point.x)) | {n + ROAMING: c for n, c in zip(here.names, x)}
+    return here.setting.evaluator(here.claim, values)
+
+
+def _is_tested(here: Instance, x: Vector) -> bool:
+    if not here.flow.is_feasible(x, range(len(x))):
+        return False
+    with suppress(NoValue):
+        return bool(every(_at(here, x).truth(c.node) for c in here.setting.conditions()))
+    return False
+
+
+def _fault(value: Dual, least: Any) -> str:
+    if not vanishes(value.slope) and sign(value.slope) > 0:
+        return f"it rises at that state, at the rate {in_words(value.slope)}"
+    if not vanishes(gap := value.value - least) and sign(gap) < 0:
+        return f"at that state it is {in_words(-gap)} below its value at the point"
+    return ""
+
+
+def _is_proved(framed: Framed, function: sp.Expr) -> bool:
+    frame, states = framed.frame, framed.frame.system.states
+    if undefined(function) or not _varies(framed, function) or not _is_least(framed, function):
+        return False
+    inside = frame.system.domain.positive(*states) & framed.facts
+    change = along_solutions(frame.system, function)
+    return (
+        has_value(frame.region, change, inside)
+        and never_positive(change, frame, inside) is not None
+    )
+
+
+def _varies(framed: Framed, function: sp.Expr) -> bool:
+    """Whether some derivative has a coefficient that never vanishes."""
+    states = framed.frame.system.states
+    for slope in (tidy(function.diff(x)) for x in states):
+        hidden = {part: sp.Dummy() for part in irrational_parts(slope) if part.has(*states)}
+        if slope != 0 and len(hidden) <= 1:
+            polynomial = sp.Poly(numerator(slope.xreplace(hidden)), *states, *hidden.values())
+            if any(has_sign(framed.frame.region, c, "!=") for c in polynomial.coeffs()):
+                return True
+    return False
+
+
+def _is_least(framed: Framed, function: sp.Expr) -> bool:
+    frame, states = framed.frame, framed.frame.system.states
+    least = substitute(function, frame.at)
+    if undefined(least):
+        return False
+    inside = frame.system.domain.positive(*states)
+    parts: dict[frozenset[sp.Basic], sp.Expr] = defaultdict(int)
+    for term in sp.Add.make_args(function):
+        factor, shape = term.as_independent(*states, as_Add=False)
+        for each in sp.Add.make_args(shape):
+            parts[frozenset(each.free_symbols & set(states))] += factor * each
+
+    def rises(part: sp.Expr, facts: sp.Basic) -> bool:
+        radial = sp.Add(*((x - c) * part.diff(x) for x, c in frame.at.items()))
+        return has_value(frame.region, part, facts) and has_sign(frame.region, radial, ">=", facts)
+
+    if all(rises(part, inside) for part in parts.values()) or rises(function, inside):
+        return True
+    planes = (c for c in conjuncts(framed.facts) if is_plane(c, states))
+    around = [c for c in planes if frame.region.plainly(substitute(closed(c), frame.at))]
+    if around and rises(function, sp.And(inside, *around)):  # a convex set that holds the point
+        return True
+    return has_sign(frame.region, function - least, ">=", inside & framed.facts)
