@@ -142,6 +142,28 @@ def equilibria() -> Iterator[bool]:
     yield target(what, time.perf_counter() - began, 2, " s", True)
 
 
+def diagram() -> Iterator[bool]:
+    """``branches`` on two models of three species that it has not seen, imports apart."""
+    branches = lvcore.branches
+    chain = lvcore.Model.from_equations(
+        [
+            "x' = x*(1 - x) - 5*x*y/(1 + b*x)",
+            "y' = 5*x*y/(1 + b*x) - 0.1*y*z/(1 + 2*y) - 0.4*y",
+            "z' = 0.1*y*z/(1 + 2*y) - 0.01*z",
+        ]
+    )
+    farhan = lvcore.load("farhan2020")
+    steep = farhan.values["S"] | {"c": 3.2}
+    for name, arguments in (
+        ("Hastings and Powell's chain", (chain, None, "b", (0.5, 13))),
+        ("Farhan's model", (farhan.models["main"], steep, "h", (0.01, 4))),
+    ):
+        began = time.perf_counter()
+        found = branches(*arguments)
+        seconds = time.perf_counter() - began
+        yield target(f"{name}, {len(found.bifurcations)} bifurcations", seconds, 2, " s", True)
+
+
 def sliders() -> Iterator[bool]:
     """From a slider's new value to the new picture and table, in the kernel."""
     example = str(HOME / "data" / "examples" / "manuscript.toml")

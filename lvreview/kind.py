@@ -23,6 +23,7 @@ if TYPE_CHECKING:
     from lvreview.judging.question import Entry, Question
     from lvreview.judging.scope import Scope
     from lvreview.pointwise.instance import Check, Instance
+    from lvreview.sketch import Sketch
 
 
 class Stage(IntEnum):
@@ -121,6 +122,8 @@ class Kind(ABC):
     roams = False
     #: Whether it is judged in fewer states, where the model's domain has equations.
     is_within_domain = False
+    #: Whether it is the one that, given no condition of its own, says if a domain is invariant.
+    checks_domain = False
     #: Whether sets of parameters of measure zero do not count.
     is_generic = False
 
@@ -188,6 +191,10 @@ class Kind(ABC):
     def place_of(self, entry: "Entry") -> str:
         """An entry's name inside a sentence."""
         return entry.label
+
+    def sketch(self, here: "Instance", check: "Check", is_refuted: bool) -> "Sketch | None":
+        """What to draw of the check that its verdict rests on, if a picture would help."""
+        return None
 
     # Diagnosis.
 

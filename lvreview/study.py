@@ -28,11 +28,12 @@ from lvcore.formulas.notation import GREEK
 from lvcore.formulas.parser import name_of
 from lvcore.solvers.simulate import Run, simulate
 from lvreview.home import holds_results
-from lvreview.paper import load
+from lvreview.paper import Paper, load
 from lvreview.report.document import as_html, as_markdown
 from lvreview.report.finding import Findings
 from lvreview.report.markdown import BETWEEN_CARDS, card
 from lvreview.report.outline import short_outline
+from lvreview.report.pictures import picture
 from lvreview.report.summary import brief, questions, summary
 
 _SAVED_DIGITS = 7
@@ -108,6 +109,14 @@ class Outputs:
         display(_Picture(picture, alt=alt, width=width))
         if caption:
             say(caption)
+
+    def pictures(self, paper: Paper, *ids: str) -> None:
+        """Show the pictures of a paper's report: those of some claims, or all."""
+        for finding in paper.findings(ids):
+            if drawn := picture(paper, finding):
+                name = re.sub(r"[^\w-]+", "_", finding.id, flags=re.ASCII)[:80]
+                caption = f"**{text(finding.place)}.** {text(drawn.words)}"
+                self.figure(drawn.figure, f"claim_{name}", drawn.words, caption)
 
     def save_run(self, name: str, run: Run) -> None:
         """Write log10 of each population at each time of a run."""

@@ -206,7 +206,8 @@ def _with_proof(scope: Scope, question: Question, outcome: Outcome) -> Outcome:
     if (proved := question.with_start(outcome.witness)) is not None:
         exam = rechecked(scope, proved)
         if exam.result is Result.FAILS:
-            return Outcome(Verdict.REFUTED, proved, exam=exam)
+            found = Outcome(Verdict.REFUTED, proved, exam=exam)
+            return replace(found, witness=_whole_witness(scope, found))
     return outcome
 
 

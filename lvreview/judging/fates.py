@@ -87,11 +87,15 @@ class FateProofs:
                 known = [each for each in starts.candidates() if each.present == target.present]
                 yield known and starts.why_attracts(target) or None, sp.Or(*map(is_feasible, known))
         elif not target:
+            only_persists = not self.limits and {w for _, w in self.claim.fates} == {Trend.PERSISTS}
+            if only_persists:  # that takes far less than the limit itself
+                yield self._by_comparison(starts), sp.true
             for point in starts.candidates()[::-1]:
                 where = self._is_as_printed(point)[0] & is_feasible(point)
                 if starts.region.plainly(where):
                     yield starts.why_attracts(point), where
-            yield self._by_comparison(starts), sp.true
+            if not only_persists:
+                yield self._by_comparison(starts), sp.true
 
     def _by_comparison(self, starts: Starts) -> str | None:
         """For some states alone, whatever becomes of the others."""

@@ -28,15 +28,19 @@ _RIVALS = 3  # further failures among which the most telling witness is chosen
 
 
 def examined(
-    scope: Scope, witness: Witness, feasible_only: bool = True, is_offered: bool = False
+    scope: Scope,
+    witness: Witness,
+    feasible_only: bool = True,
+    is_offered: bool = False,
+    is_thorough: bool = True,
 ) -> Exam:
     """The claim at a witness. If it is generic, it must fail in the same way nearby."""
 
     def at(values: Witness) -> Exam:
         try:
-            return examine(
-                Setting(scope.claim, scope.claims, scope.values, values, is_offered), feasible_only
-            )
+            setting = Setting(scope.claim, scope.claims, scope.values, values, is_offered)
+            setting.is_thorough = is_thorough
+            return examine(setting, feasible_only)
         except NoValue:
             return Exam(Result.OUTSIDE)
 
@@ -101,7 +105,7 @@ class Survey:
     def examine(self, witness: Witness) -> Exam:
         """The claim at one more point."""
         self._tried.add(frozenset(witness.items()))
-        exam = examined(self.scope, witness)
+        exam = examined(self.scope, witness, is_thorough=len(self.seen) < _FEW)
         if exam.result is Result.OUTSIDE and not self.open and self.claim.at is not None:
             exam = examined(self.scope, witness, feasible_only=False)
         if exam.result is not Result.OUTSIDE:

@@ -31,6 +31,7 @@ from lvreview.runs.fates import BUDGET, DIFFER
 from lvreview.runs.integrators import is_at_rest, nudged
 from lvreview.runs.limit_sets import Escapes, LimitSet, Shape, are_alike, limit_set
 from lvreview.runs.values import Estimate, beside
+from lvreview.sketch import Sketch
 
 _SHAPES = {"periodic": Shape.CYCLE, "chaotic": Shape.CHAOS}
 _SEARCH_BUDGET = BUDGET // 12  # the work of each run in the search for a witness
@@ -96,6 +97,9 @@ class Attractor(Kind):
             return "the run is chaotic" if holds else "the run is not chaotic"
         orbit = "a periodic orbit of the printed period" if claim.printed else "a periodic orbit"
         return f"the run {'approaches' if holds else 'does not approach'} {orbit}"
+
+    def sketch(self, here: Instance, check: Check, is_refuted: bool) -> Sketch | None:
+        return here.run_sketch(check) if is_refuted else None
 
     def statement(self, claim: Claim) -> list[Part]:
         return [Part("", claim.word), *(Part("period", node) for node in claim.printed)]

@@ -42,6 +42,7 @@ from lvreview.proofs.normal_forms import Expansion
 from lvreview.proofs.unfolding import Unfolding, unfoldings
 from lvreview.reading.printed import keyword, with_column
 from lvreview.reading.values import system_at
+from lvreview.sketch import DiagramSketch, Sketch
 
 _TYPES = {each.value: each for each in Type} | {"saddle-node": Type.FOLD}
 _NAMES = {Type.HOPF: "Hopf", Type.FOLD: "fold", Type.TRANSCRITICAL: "transcritical"}
@@ -52,6 +53,7 @@ _DIRECTIONS = {
 }
 _BORN = {Type.HOPF: "the cycle lies", Type.FOLD: "the two equilibria lie"}
 _BORN[Type.TRANSCRITICAL] = "the positive branch lies"
+_MOST_MARKED = 3  # true values in a picture
 _LONGEST = 300  # letters in a formula that corrects
 
 
@@ -101,8 +103,7 @@ class Bifurcation(Kind):
         if any(value.has(symbol) for value in claim.options["others"].values()):
             raise Undecided("another value is given in terms of the parameter that varies")
         (printed,) = claim.printed
-        is_equation = symbol not in claim.values and printed.decimal is None
-        is_equation &= claim.mentions_states(printed) or _holds_parameter(claim, printed)
+        is_equation = _is_equation(claim)
         near = here.named(symbol.name) if is_equation else here.value(printed)
         judge = _Judge(here, Sweep(here, symbol.name, float(ball(near))))
         if is_equation:
@@ -111,6 +112,19 @@ class Bifurcation(Kind):
 
     def ask(self, scope: Scope) -> Question:
         return _Derivation(scope).question()
+
+    def sketch(self, here: Instance, check: Check, is_refuted: bool) -> Sketch | None:
+        claim, name = here.claim, here.claim.options["parameter"].name
+        if _is_equation(claim) and not check.shown_by:
+            return None
+        printed = float(ball(check.shown_by.get(name) or here.value(claim.printed[0])))
+        true = _Judge(here, Sweep(here, name, printed)).true_ones()
+        values = sorted(
+            (float(ball(each.place.value)) for each in true), key=lambda v: abs(v - printed)
+        )
+        entering = [k for each in true for k in each.entering]
+        state = here.names[(entering[:1] or species_in(claim.coordinates) or [-1])[-1]]
+        return DiagramSketch(here.values, name, printed, values[:_MOST_MARKED], state)
 
     def statement(self, claim: Claim) -> list[Part]:
         value = Node("=", (Node("name", text=claim.options["parameter"].name), claim.printed[0]))
@@ -123,6 +137,12 @@ class Bifurcation(Kind):
 
 def _holds_parameter(claim: Claim, node: Node) -> bool:
     return claim.options["parameter"].name in claim.names.written_out(node).names
+
+
+def _is_equation(claim: Claim) -> bool:
+    (printed,) = claim.printed
+    is_open = claim.options["parameter"] not in claim.values
+    return is_open and (claim.mentions_states(printed) or _holds_parameter(claim, printed))
 
 
 def _called(kind: Type, direction: Direction | None) -> str:
@@ -151,7 +171,8 @@ class _Judge:
         agrees = crossing.direction is self.direction
         return None if agrees and crossing.is_degenerate else agrees
 
-    def _true_ones(self) -> list[Crossing]:
+    def true_ones(self) -> list[Crossing]:
+        """The bifurcations of the claim's type that it covers."""
         found = [each for each in self.sweep.critical.crossings if each.type is self.type]
         if self.type is Type.TRANSCRITICAL:
             found += self.sweep.where_it_begins()
@@ -177,7 +198,7 @@ class _Judge:
         own = [each for each in there if each.type is self.type]
         if own and not any(each.is_transversal for each in own):
             return "an eigenvalue touches the imaginary axis there, but not transversally"
-        found = own or [each for each in self._true_ones() if each.is_transversal]
+        found = own or [each for each in self.true_ones() if each.is_transversal]
         words = " and ".join(f"a {self._described(each)}" for each in found)
         if not found:
             lead = "there is" if self.sweep.critical.is_complete else "a search found"
@@ -204,7 +225,7 @@ class _Judge:
         def match(place: Place) -> Match:
             return here.match(self.name, self.printed, place.value)
 
-        true = self._true_ones()
+        true = self.true_ones()
         others = [each for each in critical.crossings if each not in true]
         there = [each for each in (*true, *others) if match(each.place).agrees]
         nearest = sorted(true, key=lambda each: (each not in there, self._gap(each)))
@@ -249,7 +270,7 @@ class _Judge:
         check = self._check(self._crossings(places), cover.is_complete)
         if check.holds or (places and cover.is_complete):
             return check
-        true = self._true_ones()
+        true = self.true_ones()
         if there := [each for each in true if here.are_equal(each.place.value, value)]:
             return self._check(there, cover.is_complete)
         if not cover.is_complete:
@@ -264,7 +285,7 @@ class _Judge:
         if any(claim.mentions_states(c) or _holds_parameter(claim, c) for c in claim.necessary):
             raise Undecided("a necessary condition holds the parameter, which has no one value")
         places = self.sweep.solutions_of(self.printed)
-        if not places and not self._true_ones() and len(self.here.setting.open) > 1:
+        if not places and not self.true_ones() and len(self.here.setting.open) > 1:
             raise NoValue("no feasible point has the parameter equal to the formula")
         shown_by = {self.name: places[0].value} if places else {}
         return self._check(self._crossings(places), True, shown_by=shown_by)

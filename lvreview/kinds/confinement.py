@@ -6,6 +6,7 @@ states is one on the start. It helps a proof only where it is itself proved to l
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -35,6 +36,7 @@ from lvreview.proofs.long_run.eventual import why_all_bounded
 from lvreview.runs.crossing import turns_negative
 from lvreview.runs.fates import BUDGET, LongRun
 from lvreview.runs.history import Fate, Trend
+from lvreview.sketch import Sketch
 
 _NEAR_WALL = fmpq(1, 10**30)
 _LARGER = (1, 30, 1000)  # multiples of a sampled state that are tried too
@@ -212,6 +214,10 @@ class Bounded(Kind):
             explain=explain,
             proves=lambda w: is_bounded(system.with_values(w)),
         )
+
+    def sketch(self, here: Instance, check: Check, is_refuted: bool) -> Sketch | None:
+        start = dict(zip(here.names, here.state))
+        return here.run_sketch(replace(check, shown_by=start)) if is_refuted else None
 
 
 def _stays_bounded(fates: list[Fate]) -> bool | None:

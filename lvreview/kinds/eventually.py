@@ -7,10 +7,12 @@ sink attracts. Any other is a run, and only numerical evidence.
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
+from itertools import product
 from typing import Any
 
 import numpy as np
 import sympy as sp
+from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.equilibria import faces
 from lvcore.analysis.region import Region, Witness
@@ -20,7 +22,7 @@ from lvcore.exact.evaluation import Truth, every
 from lvcore.exact.faces import on_face
 from lvcore.exact.fields import ball, sign
 from lvcore.exact.flow import Vector
-from lvcore.exact.numbers import NoValue, rational, to_sympy
+from lvcore.exact.numbers import NoValue, rational
 from lvcore.exact.spectra import inertia
 from lvcore.formulas.algebra import compare, substitute
 from lvcore.formulas.tree import Node
@@ -36,9 +38,11 @@ from lvreview.proofs.long_run.eventual import why_eventually
 from lvreview.reading.printed import formula
 from lvreview.runs.fates import BUDGET
 from lvreview.runs.limit_sets import Escapes, LimitSet, Shape, limit_set
+from lvreview.sketch import Sketch
 
 _MOST_TO_LIST = 7  # states, for the equilibria to be listed
 _SEARCH_BUDGET = BUDGET // 24
+_TELLING = (4, 2, 1)  # multiples of a bound that a witness should pass, if it can
 _EVERY = 8  # of a limit set's samples, one is looked at first
 _MARGIN = 1e-3  # of a quantity's swing, by which a run must pass or keep a bound
 
@@ -68,6 +72,8 @@ class Eventually(Kind):
         start = here.start
         if _start_names(here) and (check := _at_equilibria(here)):
             return check
+        if not here.setting.is_thorough:
+            return Check(True, is_certain=False)
         try:
             return _by_run(here, start)
         except (TimedOut, NoValue):
@@ -83,16 +89,7 @@ class Eventually(Kind):
             if not region.unknowns:
                 return
             starts = Starts(scope, region)
-            points = starts.candidates()
-            is_free = not scope.claim.start and starts.on_start == scope.system.domain.condition
-            inner = (p for p in points if is_free and len(p.present) == len(p.point))
-            passed = sp.Or(
-                *(
-                    is_feasible(p) & positive(substitute(e, p.coordinates))
-                    for p in inner
-                    for e in excesses
-                )
-            )
+            points, passed = starts.candidates(), _rests_past(starts, excesses)
             yield sp.false, passed
             if any(True for _ in (starts.region & passed).samples()):
                 return
@@ -118,13 +115,42 @@ class Eventually(Kind):
                 )
             return False
 
-        return Question(stages, guesses=True, proves=proves)
+        def with_start(witness: Witness) -> Witness | None:
+            """In place of any other, values at which an equilibrium is far past a bound."""
+            starts = Starts(scope, scope.region)
+            sides = [
+                [scope.at_values(side) for side in b.args] for b in scope.claim.options["bounds"]
+            ]
+            for factor in _TELLING if not scope.claim.necessary else ():
+                past = _rests_past(starts, [small - factor * large for small, large in sides])
+                region = replace(starts.region, symbols=scope.system.parameters)
+                for values in (region & past & _rests_past(starts, excesses)).samples():
+                    return values | {c: witness.get(c, sp.S.One) for c in scope.start}
+            return None
+
+        return Question(stages, guesses=True, proves=proves, with_start=with_start)
+
+    def sketch(self, here: Instance, check: Check, is_refuted: bool) -> Sketch | None:
+        return (
+            here.run_sketch(check, [(b.args[0], b.args[1]) for b in here.claim.options["bounds"]])
+            if is_refuted
+            else None
+        )
 
     def statement(self, claim: Claim) -> list[Part]:
         return [Part("in the limit", claim.printed[0])]
 
     def assertion(self, claim: Claim) -> list[Part]:
         return [Part("in the limit, solutions have", claim.printed[0])]
+
+
+def _rests_past(starts: Starts, excesses: list[sp.Expr]) -> Boolean:
+    """Where some positive equilibrium is past a bound, if any start is allowed."""
+    if starts.scope.claim.start or starts.on_start != starts.system.domain.condition:
+        return sp.false
+    inner = (each for each in starts.candidates() if len(each.present) == len(each.point))
+    pairs = product(inner, excesses)
+    return sp.Or(*(is_feasible(p) & positive(substitute(e, p.coordinates)) for p, e in pairs))
 
 
 def _bounds(claim: Claim, node: Node) -> Iterator[Node]:
@@ -229,7 +255,7 @@ def _escape_breaks(here: Instance, error: Escapes) -> bool:
     """Any blow-up does, and so does the growth of a state that is bounded alone or in a sum."""
     if error.growing is None:
         return True
-    values = {sp.Symbol(name): to_sympy(value) for name, value in here.setting.parameters.items()}
+    values = {sp.Symbol(name): value for name, value in here.values.items()}
     for smaller, larger in (bound.args for bound in here.claim.options["bounds"]):
         quantity = here.claim.names.build(smaller)
         slopes = [substitute(quantity.diff(x), values) for x in here.claim.model.states]

@@ -33,6 +33,7 @@ from lvreview.reading.printed import for_some_states, keyword, with_cells
 from lvreview.runs.fates import BUDGET, LongRun
 from lvreview.runs.history import Fate, Trend
 from lvreview.runs.values import Estimate, beside
+from lvreview.sketch import Sketch
 
 _MOST_STARTS, _MOST_FOR_STARTS = 5, 6  # beside equilibria; and the states of a model that has them
 _SEARCH_BUDGET = BUDGET // 12  # the work of each run in the search for a witness
@@ -81,6 +82,9 @@ class LongRunFate(Kind):
     def ask(self, scope: Scope) -> Question:
         proofs = FateProofs(scope)
         return Question(proofs.stages, guesses=True, proves=proofs.at_values)
+
+    def sketch(self, here: Instance, check: Check, is_refuted: bool) -> Sketch | None:
+        return here.run_sketch(check) if is_refuted else None
 
     def statement(self, claim: Claim) -> list[Part]:
         if claim.approaches:

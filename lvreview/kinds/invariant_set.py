@@ -48,6 +48,7 @@ class InvariantSet(Kind):
     name = "invariant_set"
     takes = ("for_any",)
     states = States.OWN
+    checks_domain = True
     layout = Layout.STATEMENT
     correction = Correction.NO_ENTRIES
     slips_by_entry = False

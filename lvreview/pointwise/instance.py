@@ -5,16 +5,19 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import sympy as sp
 from flint import fmpq
 
 from lvcore.exact.evaluation import Evaluator, Truth, every
+from lvcore.exact.faces import vanishes
 from lvcore.exact.fields import Number, is_exact
 from lvcore.exact.flow import Matrix, Vector
-from lvcore.exact.numbers import NoValue
+from lvcore.exact.numbers import NoValue, to_sympy
 from lvcore.formulas.tree import Node
 from lvreview.pointwise.matching import Match, matched
 from lvreview.pointwise.points import Cover, Point
 from lvreview.pointwise.setting import Numbers, Setting
+from lvreview.sketch import RunSketch
 
 
 @dataclass(frozen=True)
@@ -126,6 +129,20 @@ class Instance:
             )
         except NoValue:
             return False
+
+    @property
+    def values(self) -> dict[str, sp.Expr]:
+        """The value of each parameter, and of the claim's own symbols, in SymPy."""
+        return {name: to_sympy(n) for name, n in {**self.used, **self.setting.parameters}.items()}
+
+    def run_sketch(
+        self, check: Check, bounds: Sequence[tuple[Node, Node]] = ()
+    ) -> RunSketch | None:
+        """The run that a check made, unless it starts at rest."""
+        start = list(check.shown_by.values()) or self.start
+        if not check.is_numerical or all(map(vanishes, self.flow.rates(start))):
+            return None
+        return RunSketch(self.values, list(map(to_sympy, start)), bounds)
 
     @property
     def has_witness(self) -> bool:

@@ -51,6 +51,8 @@ class Setting:
         self, claim: Claim, claims: Claims, fixed: Values, witness: Values, is_offered: bool = False
     ) -> None:
         self.is_offered = is_offered
+        #: Whether a check should do all that it can. Late in a survey, it may spare its runs.
+        self.is_thorough = True
         self.claim, self.claims, self.fixed, self.witness = claim, claims, fixed, witness
         given = {symbol.name: from_sympy(value) for symbol, value in witness.items()}
         self.parameters = {s.name: from_sympy(value, given) for s, value in fixed.items()}

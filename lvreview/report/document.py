@@ -1,6 +1,6 @@
 """The referee's report: its sections in order, written as Markdown or as a page."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 import sympy as sp
@@ -16,9 +16,10 @@ from lvreview.judging.attempt import attempt
 from lvreview.judging.omissions import is_surveyed, omitted
 from lvreview.judging.verdict import Verdict
 from lvreview.report import html
+from lvreview.report.domain import domain_in_words
 from lvreview.report.finding import Finding, Findings
-from lvreview.report.markdown import BETWEEN_CARDS, card
-from lvreview.report.outline import Outline, knock_on, outline
+from lvreview.report.markdown import BETWEEN_CARDS, card, line
+from lvreview.report.outline import Outline, knock_on, outline, own_sentence
 from lvreview.report.summary import sections, summary
 
 if TYPE_CHECKING:
@@ -43,11 +44,14 @@ class _Block(NamedTuple):
     def markdown(self, top_level: int = 1) -> str:
         return f"{'#' * (top_level + self.level - 1)} {self.body}" if self.level else self.body
 
-    def html(self) -> str:
+    def html(self, figures: Mapping[str, str]) -> str:
         if not self.cards:
             return html.render(self.markdown())
-        bodies = ((each.verdict, html.render(card(each, quoted=False))) for each in self.cards)
-        return "\n".join(f'<blockquote class="{kind}">{body}</blockquote>' for kind, body in bodies)
+        bodies = (html.render(card(c, quoted=False)) + figures.get(c.id, "") for c in self.cards)
+        pairs = zip(self.cards, bodies)
+        return "\n".join(
+            f'<blockquote class="{c.verdict}">{body}</blockquote>' for c, body in pairs
+        )
 
     def folded(self, body: str) -> str:
         if not self.fold:
@@ -68,8 +72,18 @@ def as_markdown(paper: "Paper", level: int = 1, only: Sequence[str] = ()) -> str
 
 def as_html(paper: "Paper", only: Sequence[str] = ()) -> str:
     """The report as one page that loads nothing and runs nothing."""
-    parts = [block.folded(block.html()) for block in _blocks(paper, only)]
+    figures = {each.id: _figure(paper, each) for each in paper.findings(only) if each.sketch}
+    parts = [block.folded(block.html(figures)) for block in _blocks(paper, only)]
     return html.page(f"Report on: {paper.title}", "\n".join(parts))
+
+
+def _figure(paper: "Paper", finding: Finding) -> str:
+    """Matplotlib is slow to import, and most reports have no picture."""
+    from lvcore.display.export import svg
+    from lvreview.report.pictures import picture
+
+    drawn = picture(paper, finding)
+    return html.figure(svg(drawn.figure, drawn.words), drawn.words) if drawn else ""
 
 
 def _blocks(paper: "Paper", only: Sequence[str]) -> Iterator[_Block]:
@@ -127,6 +141,8 @@ def _assumptions(paper: "Paper") -> Iterator[str]:
         conditions = sorted(conjuncts(model.assumptions), key=str)
         assumed = ", ".join(tables.formula(c) for c in conditions if c is not sp.true)
         yield f"Assumed: {assumed or 'nothing about the parameters'}."
+        if model.domain.is_given:
+            yield line(own_sentence(domain_in_words(paper, model)))
         for abbreviation, node in model.names.lets.items():
             yield math(Node("=", (Node("name", text=abbreviation), node)))
     for name, values in paper.file.values.items():

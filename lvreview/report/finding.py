@@ -11,6 +11,7 @@ from lvreview.kind import Layout, Part
 from lvreview.reading.schema import FORMAT
 from lvreview.report import markdown
 from lvreview.report.outline import Row, outline
+from lvreview.sketch import Sketch
 
 _ALWAYS_SAVED = ("id", "kind", "where", "verdict", "evidence", "summary")
 _SAVED_IF_SET = (
@@ -69,6 +70,7 @@ class Finding:
     gist: str = field(default="", repr=False)
     #: Whether the correction is a sentence, which says more than the rows do.
     explained: bool = field(default=False, repr=False)
+    sketch: Sketch | None = field(default=None, repr=False)
 
     @property
     def is_rounding_slip(self) -> bool:

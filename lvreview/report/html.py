@@ -1,5 +1,6 @@
 """Markdown with LaTeX as one page that needs no network, no script and no font."""
 
+from base64 import b64encode
 from functools import cache
 from html import escape
 from typing import Any
@@ -10,7 +11,7 @@ from mdit_py_plugins.dollarmath import dollarmath_plugin
 
 from lvcore.files.text import printable
 
-_POLICY = "default-src 'none'; style-src 'unsafe-inline'"
+_POLICY = "default-src 'none'; style-src 'unsafe-inline'; img-src data:"
 _STYLE = """
 body { font: 16px/1.5 Georgia, serif; max-width: 58rem; margin: 2rem auto; padding: 0 1rem;
        color: #111; background: #fff; overflow-wrap: anywhere }
@@ -24,6 +25,7 @@ th, td { border-bottom: 1px solid #ccc; padding: .3rem .6rem; vertical-align: to
 math { font-size: 1.05em; margin: .15em 0 } .block { overflow-x: auto; padding: .4rem 0 }
 mtable.matrix { border-inline: 1.5px solid; border-radius: 6px; margin: 0 .4em }
 menclose { border: 2px solid #D55E00; padding: 3px; display: math }
+figure { margin: .6rem 0 } img { max-width: 100% } figcaption { font-size: .9em }
 details { margin: 0 0 1rem 2rem } summary { cursor: pointer }
 @media print { body { font-size: 10.5pt; margin: 0; max-width: none } .block { overflow: visible }
                details::details-content { content-visibility: visible; display: block } }
@@ -49,6 +51,12 @@ def _parser() -> MarkdownIt:
 def render(markdown: str) -> str:
     """Some Markdown as HTML. Links, images and raw HTML stay text."""
     return str(_parser().render(markdown))
+
+
+def figure(svg: bytes, words: str) -> str:
+    """A picture that is held in the page itself, with its caption."""
+    source, text = f"data:image/svg+xml;base64,{b64encode(svg).decode()}", escape(printable(words))
+    return f'<figure><img src="{source}" alt="{text}"><figcaption>{text}</figcaption></figure>'
 
 
 def page(title: str, body: str) -> str:

@@ -13,6 +13,7 @@ from lvcore.files.text import printable
 from lvcore.models.misreadings import warnings_about
 from lvcore.models.system import System
 from lvreview.judging.verdict import Verdict
+from lvreview.report.domain import domain_in_words
 from lvreview.report.finding import Finding, Findings
 from lvreview.report.opening import opening
 from lvreview.report.outline import (
@@ -113,6 +114,9 @@ def show(console: Console, paper: "Paper", findings: Findings) -> None:
         console.print(_text(f"How the text was obtained: {paper.about.source}"), end="\n\n")
     for name, model in paper.models.items():
         _show_model(console, name, model)
+        if model.domain.is_given:
+            console.print(Padding.indent(_text(domain_in_words(paper, model)), _BODY), end="\n")
+            console.print()
     console.print(_text(opening(findings)), end="\n\n")
     if confirmed := findings.with_verdict(Verdict.CONFIRMED):
         names = printable(", ".join(finding.id for finding in confirmed))

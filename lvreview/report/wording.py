@@ -1,6 +1,7 @@
 """From a tried claim to its finding: the sentence, the rows, the range and the correction."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from decimal import Context, Decimal
 from typing import Any
@@ -10,6 +11,7 @@ import sympy as sp
 from lvcore.analysis.polynomials import factored
 from lvcore.analysis.region import Witness
 from lvcore.analysis.signs import holds
+from lvcore.errors import Undecided
 from lvcore.exact.numbers import precise
 from lvcore.formulas.decimals import approximate, shown
 from lvcore.formulas.from_sympy import tree
@@ -132,6 +134,11 @@ def detailed(finding: Finding, case: Case) -> Finding:
     scope, question, outcome = case.scope, case.question, case.outcome
     rows = _rows(case)
     finding = replace(finding, rows=rows, range=_range(case))
+    if outcome.exam and outcome.exam.here and not outcome.converse:
+        is_refuted = outcome.verdict is Verdict.REFUTED
+        with precise(), suppress(Undecided):
+            sketch = scope.claim.rules.sketch(outcome.exam.here, outcome.exam.check, is_refuted)
+            finding = replace(finding, sketch=sketch)
     if any(remark.text == STANDS_IN for remark in scope.remarks):
         finding = replace(finding, assertion=assertion(scope.claim, scope.claims, stands_in=True))
     if outcome.verdict is Verdict.REFUTED:

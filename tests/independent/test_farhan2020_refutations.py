@@ -36,6 +36,16 @@ def test_these_are_all_the_refuted_claims(findings):
     assert paper.covered == paper.refuted(findings)
 
 
+@paper.refutes("bound")
+def test_a_solution_rests_above_the_bound_whatever_p_is(claim, witness):
+    point = routes.feasible_equilibrium(chain, witness, PRESENT["P7"])
+    assert paper.holds(claim, claim["if"], witness)
+    assert not paper.holds(claim, claim["printed"], witness | dict(zip("xyz", point)))
+    # The bound is 3 p + 2 (a + d + g) + (a^2 + d^2 + g^2) / p, which has a least value.
+    rates = [witness[name] for name in "adg"]
+    assert sum(point) > 2 * sum(rates) + 2 * (3 * sum(rate**2 for rate in rates)) ** 0.5
+
+
 @paper.refutes("signs-P0")
 def test_no_eigenvalue_at_the_origin_is_negative(claim, witness):
     assert not paper.holds(claim, claim["printed"], witness)

@@ -1,5 +1,6 @@
 import json
 import re
+from base64 import b64decode
 from html import unescape
 
 import pytest
@@ -9,6 +10,11 @@ from markdown_it import MarkdownIt
 import lvcore
 from lvreview.judging.omissions import omitted
 from lvreview.report import document as report
+from lvreview.report.pictures import picture
+
+HOLLING = """[models.main]
+equations = ["x' = x*(1 - x/K) - x*y/(1 + x)", "y' = x*y/(2 + 2*x) - y/4"]
+assume = ["all > 0"]"""
 
 HOSTILE = "<script>x</script> [a](http://b.c) ![d](e) **f** $g$ | `h` [red]\x1b[2J &amp;"
 
@@ -29,7 +35,7 @@ def test_the_report_has_every_claim_and_folds_what_follows(example):
     assert all(f"· {name}</strong>" in page for name in example.claims)
     assert page.index("· J</strong>") < page.index("<details>") < page.index("· J-E1</strong>")
     assert page.count("<math") > 50 and "$" not in page and "\\" not in page
-    assert not re.search(r"<script|<link|src=|href=|url\(|@import", page)
+    assert not re.search(r"<script|<link|src=(?!.data:)|href=|url\(|@import", page)
     assert "Every equilibrium is listed" in page
 
 
@@ -69,3 +75,26 @@ def test_a_finding_has_every_field_that_it_saves(example):
         for name, value in finding.to_dict().items():
             assert json.dumps(getattr(finding, name)) == json.dumps(value)
     assert example.check("E1").understood == ["x: r/k", "y: 0"]
+
+
+def test_the_page_holds_the_diagram_and_the_run_behind_a_refutation(paper_file):
+    hopf = 'kind = "bifurcation"\ntype = "hopf"\nparameter = "K"\nat = ["x", "y"]\nprinted = 3.4'
+    fate = 'kind = "fate"\nset = { K = 4 }\nstart = [1, 1]\nprinted = { y = "dies out" }'
+    paper = lvcore.load(paper_file(hopf, fate, model=HOLLING))
+    page = report.as_html(paper)
+    pictures = re.findall(r'<img src="data:image/svg\+xml;base64,(.*?)" alt="(.*?)"', page)
+    assert len(pictures) == 2 and all(b"<svg" in b64decode(data) for data, _ in pictures)
+    assert "The printed value is 3.4; true: 3." in pictures[0][1]
+    marks = {line.get_label() for line in picture(paper, paper.check("c0")).figure.axes[0].lines}
+    assert {"printed: 3.4", "true: 3", "Hopf"} <= marks
+    prey, _ = picture(paper, paper.check("c1")).figure.axes[0].lines
+    assert prey.get_ydata()[0] == 1 and prey.get_xdata()[-1] > 5 * 27.1  # several periods
+
+
+@pytest.mark.parametrize(
+    "domain, words",
+    [("x <= K", "No solution leaves it"), ("y <= K", "It is not invariant")],
+)
+def test_the_report_says_whether_the_domain_is_invariant(paper_file, domain, words):
+    path = paper_file('kind = "positivity"', model=f'{HOLLING}\ndomain = ["{domain}"]')
+    assert words in report.as_markdown(lvcore.load(path))

@@ -6,6 +6,7 @@ routes fails any test, by the fixture in conftest.py.
 """
 
 import pytest
+import theorems
 from helpers import samples
 from problems import FAMILIES, problems
 
@@ -21,7 +22,9 @@ def verdict(paper, name):
 
 
 @pytest.mark.parametrize("seed", samples(1))
-@pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.__name__)
+@pytest.mark.parametrize(
+    "family", [*FAMILIES, *theorems.FAMILIES], ids=lambda family: family.__name__
+)
 def test_no_verdict_is_wrong(family, seed, tmp_path, record_property):
     verdicts = []
     for place, problem in enumerate(problems(family, seed)):

@@ -32,10 +32,7 @@ WALLS = "each equilibrium on the walls can be invaded"
 def why_attracts(frame: Frame, on_start: Boolean = sp.true) -> str | None:
     """The argument in words, if every positive start that meets a condition goes to the point."""
     with suppress(Undecided):
-        limit = LimitSet(frame.system, frame.region, substitute(on_start, frame.changes))
-        limit.short_names = {
-            frame.at[x]: name for x, name in frame.named.items() if name != frame.at[x]
-        }
+        limit = LimitSet(frame.system, frame.region, substitute(on_start, frame.changes), frame)
         steps = _directly(frame, limit) or (limit.is_bounded and _in_the_limit(frame, limit))
         return "; ".join(steps) if steps else None
     return None
@@ -85,16 +82,13 @@ def _with_total_as_state(frame: Frame, total: sp.Expr) -> str | None:
     return by_function(frame.with_rates(rates, {new: substitute(total, frame.at)}), {new: total})
 
 
-def narrow(limit: LimitSet, frame: Frame | None = None) -> bool:
-    """One more round of bounds, guided by a point if there is one. Whether it found any."""
-    found = False
+def narrow(limit: LimitSet) -> bool:
+    """One more round of bounds and extinctions. Whether it found any."""
+    found, frame = False, limit.guide
     for quantity in (*limit.totals, *limit.states):
-        level = [tidy(substitute(quantity, frame.at))] if frame else []
-        for way in (1, -1):
-            if frame is None or level != [0] or way > 0:
-                found |= limit.improve(
-                    quantity, way, level, guesses=_wants_guesses(limit, frame, quantity)
-                )
+        found |= limit.improve(quantity, 1)
+        if frame is None or substitute(quantity, frame.at) != 0:
+            found |= limit.improve(quantity, -1)
     alive = [x for x in frame.absent if x not in limit.values] if frame else []
     if frame and alive:
         links = sp.Matrix([rates_of(frame.system)[x] for x in alive]).jacobian(alive)
@@ -103,23 +97,18 @@ def narrow(limit: LimitSet, frame: Frame | None = None) -> bool:
     return found
 
 
-def _wants_guesses(limit: LimitSet, frame: Frame | None, quantity: sp.Expr) -> bool:
-    """With many states, bounds that are not sharp cost much and rarely help."""
-    return frame is None or len(limit.states) <= 3 or not quantity.is_Symbol
-
-
 def _in_the_limit(frame: Frame, limit: LimitSet) -> list[str] | None:
     tried: list[dict[sp.Expr, sp.Expr]] = []
     for _ in range(_ROUNDS):
-        found = narrow(limit, frame)
+        found = narrow(limit)
         if not all(is_zero(substitute(q, frame.at) - value) for q, value in limit.pinned.items()):
             return None
         if len(limit.values) == len(limit.states):
-            return limit.words()
+            return ["solutions are bounded", *limit.words()]
         if limit.pinned not in tried:
             tried.append(dict(limit.pinned))
             if steps := _by_smaller_system(frame, limit):
-                return [*limit.words(), *steps]
+                return ["solutions are bounded", *limit.words(), *steps]
         if not found:
             break
     return None
@@ -140,7 +129,7 @@ def _by_smaller_system(frame: Frame, limit: LimitSet) -> list[str] | None:
         if not words and len(core.point) == 2:
             words = in_the_plane(core, _on(core, walls))
         if words and all(has_sign(frame.region, limit.lower.get(x, sp.S.Zero), ">") for x in rates):
-            return [words, *followers]
+            return [words, *followers, "comparison keeps each state away from zero"]
         if words and repels_from_walls(limit, rates, frame.point):
             return [words, *followers, WALLS]
     return None

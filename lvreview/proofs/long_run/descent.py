@@ -61,7 +61,9 @@ def _state_by_state(change: sp.Expr, frame: Frame, facts: Boolean) -> Level | No
 
 
 def _as_quadratic_form(change: sp.Expr, frame: Frame, facts: Boolean) -> Level | None:
-    states, change = frame.present, tidy(change)
+    states, (change, below) = frame.present, sp.fraction(tidy(change))
+    if not has_sign(frame.region, below, ">", facts):
+        change = change / below
     if not states or not change.is_polynomial(*states):
         return None
     form = sp.hessian(change, states).applyfunc(tidy)

@@ -22,6 +22,7 @@ from lvreview.proofs.linear import tidy
 from lvreview.proofs.long_run.terms import has_sign
 
 Values = Mapping[sp.Symbol, sp.Expr]
+_SHORT = 4  # operations
 
 
 @dataclass(frozen=True)
@@ -44,9 +45,9 @@ class Frame:
 
     @property
     def named(self) -> dict[sp.Symbol, sp.Expr]:
-        """The same for a reader, with a name in place of each coordinate that has a root."""
-        pairs = self.at.items()
-        return {x: sp.Symbol(f"{x}_star") if irrational_parts(c) else c for x, c in pairs}
+        """The same for a reader, with a name in place of each coordinate that is long."""
+        is_short = {x: sp.count_ops(c) <= _SHORT or x.name[0] == "~" for x, c in self.at.items()}
+        return {x: c if is_short[x] else sp.Symbol(f"{x}_star") for x, c in self.at.items()}
 
     @property
     def absent(self) -> list[sp.Symbol]:

@@ -8,6 +8,7 @@ Jacobian skew or symmetric. For absent species alone V is linear, with weights f
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import sympy as sp
 
@@ -43,7 +44,9 @@ def by_function(frame: Frame, meaning: dict[sp.Symbol, sp.Expr] | None = None) -
             if _are_positive(frame, weights):
                 change = sp.Add(*(w * each for w, each in zip(weights, changes)))
                 if _proves(frame, change, inside, bool(loose)):
-                    shown = [part.xreplace(meaning or {}) for part in parts]
+                    named = replace(frame, point=tuple(frame.named.values()))
+                    shown = [_part(named, x, powers.get(x, 0)) for x in system.states]
+                    shown = [part.xreplace(meaning or {}) for part in shown]
                     return _in_words("V", list(map(frame.plainest, weights)), shown)
     return None
 
@@ -84,7 +87,7 @@ def _part(frame: Frame, x: sp.Symbol, power: int) -> sp.Expr:
 def _in_words(name: str, weights: Sequence[sp.Expr], parts: Sequence[sp.Expr]) -> str:
     terms = []
     for weight, part in zip(weights, parts):
-        term = written(part) if part.is_Symbol else f"({written(part)})"
+        term = written(part) if not part.is_Add else f"({written(part)})"
         factor = f"({written(weight)})" if weight.is_Add else written(weight)
         terms.append(term if weight == 1 else f"{factor}*{term}")
     text = " + ".join(terms)

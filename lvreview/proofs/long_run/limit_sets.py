@@ -6,7 +6,7 @@ narrows the possible states, and so may give the next. A state that is not yet k
 can use only what holds at all times, since it might escape before a limit is reached.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import suppress
 from itertools import combinations
 
@@ -23,6 +23,7 @@ from lvcore.models.system import System
 from lvreview.proofs.boundedness import why_bounded
 from lvreview.proofs.invariance import along_solutions, is_invariant, orthant, stays_nonnegative
 from lvreview.proofs.linear import tidy
+from lvreview.proofs.long_run.frames import Frame
 from lvreview.proofs.long_run.terms import (
     follows,
     has_sign,
@@ -42,7 +43,13 @@ class LimitSet:
     ``pinned`` has the limit of each state or total that has one. ``steps`` words what was proved.
     """
 
-    def __init__(self, system: System, region: Region, on_start: Boolean = sp.true) -> None:
+    def __init__(
+        self,
+        system: System,
+        region: Region,
+        on_start: Boolean = sp.true,
+        guide: Frame | None = None,
+    ) -> None:
         self.system, self.region, self.states = system, region, system.states
         self.lasting = sp.true
         if not system.domain.is_signed:
@@ -58,7 +65,8 @@ class LimitSet:
         self.pinned: dict[sp.Expr, sp.Expr] = {}
         self.bounded: set[sp.Symbol] = set()
         self.steps: dict[tuple[sp.Expr, int], str] = {}
-        self.short_names: dict[sp.Expr, sp.Expr] = {}  # for long bounds, in those words
+        #: The point that solutions may approach. Its values are tried as bounds first.
+        self.guide = guide
         self.totals = _totals(system, region)
         for part in conjuncts(self.lasting):
             self._from_start(part)
@@ -149,8 +157,15 @@ class LimitSet:
         (self.upper if way > 0 else self.lower)[quantity] = bound
         op, name = ("<=", "limsup") if way > 0 else (">=", "liminf")
         self.facts &= compare(quantity, op, bound)
-        shown = written(next((n for c, n in self.short_names.items() if is_zero(c - bound)), bound))
-        self.steps[quantity, way] = words or f"{name} `{written(quantity)} {op} {shown}`"
+        shown = written(self.guide.plainest(bound) if self.guide else bound)
+        if is_sharp := [bound] == self._level(quantity):
+            shown = (
+                written(self.guide.plainest(tidy(substitute(quantity, self.guide.named))))
+                if self.guide
+                else shown
+            )
+        if words or is_sharp or self.guide is None:
+            self.steps[quantity, way] = words or f"{name} `{written(quantity)} {op} {shown}`"
         floor = None if self.system.domain.is_signed else sp.S.Zero
         low, high = self.lower.get(quantity, floor), self.upper.get(quantity)
         if low is not None and high is not None and is_zero(high - low):
@@ -160,10 +175,14 @@ class LimitSet:
             if low == 0 and not self.system.domain.is_signed:
                 self.pinned |= {x: sp.S.Zero for x in self.states if quantity.has(x)}
 
-    def improve(
-        self, quantity: sp.Expr, way: int, hints: Sequence[sp.Expr] = (), guesses: bool = True
-    ) -> bool:
-        """Look for a better bound on a state or a total, trying some ``hints`` first."""
+    def _level(self, quantity: sp.Expr) -> list[sp.Expr]:
+        return [tidy(substitute(quantity, self.guide.at))] if self.guide else []
+
+    def improve(self, quantity: sp.Expr, way: int) -> bool:
+        """Look for a better bound on a state or a total."""
+        # With many states, bounds that are not sharp cost much and rarely help.
+        guesses = self.guide is None or len(self.states) <= 3 or not quantity.is_Symbol
+        guesses, hints = guesses or quantity not in self.bounded, self._level(quantity)
         known = (self.upper if way > 0 else self.lower).get(
             quantity, None if way > 0 else sp.S.Zero
         )
