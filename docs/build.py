@@ -14,6 +14,7 @@ ROOT = Path(__file__).resolve().parent.parent
 PAGES = [
     "reviewing",
     "paper-file",
+    "theorems",
     "verdicts",
     "rerunning",
     "python",

@@ -25,7 +25,7 @@ QUESTIONS = {
 }
 
 
-@pytest.mark.parametrize("key, claims", list(zip(KEYS, [44, 70, 46, 65])))
+@pytest.mark.parametrize("key, claims", list(zip(KEYS, [44, 71, 46, 65])))
 def test_every_claim_is_settled_saved_and_shown_in_a_notebook(findings, key, claims):
     found = findings(key)
     undecided = {finding.id for finding in found if finding.verdict == "undecided"}

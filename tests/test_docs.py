@@ -44,3 +44,10 @@ def test_the_fitted_community(tmp_path):
     (tmp_path / "interactions.csv").write_text("-1,-0.5\n-0.5,-1\n")
     (tmp_path / "growth.csv").write_text("1\n1\n")
     assert lvreview.load(tmp_path / "gut.toml").check("count").verdict == "confirmed"
+
+
+def test_each_example_of_a_theorem_has_the_verdict_beside_it(tmp_path):
+    text = "\n".join(blocks("theorems.md", "toml"))
+    (tmp_path / "theorems.toml").write_text(text, "utf-8")
+    found = {each.id: each.verdict for each in lvreview.load(tmp_path / "theorems.toml").check()}
+    assert found == dict(re.findall(r'id = "(.*?)"  # => (\w+)', text))

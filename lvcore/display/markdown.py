@@ -71,10 +71,11 @@ def with_decimal(value: str) -> str:
 
 
 def witness(values: dict[str, str]) -> str:
-    """Named values in a line, typeset. A start such as ``x(0)`` is written x_0."""
+    """Named values in a line, typeset."""
     parts = []
     for name, value in values.items():
-        symbol = Node("name", text=name.replace("(0)", "_0")).latex()
+        state, at_start, _ = name.partition("(0)")
+        symbol = Node("name", text=state).latex() + at_start
         if _PLAIN_NUMBER.fullmatch(value):
             parts.append(f"${symbol} = {value}$")
         else:

@@ -24,7 +24,8 @@ from lvcore.exact.tracing import Tracer
 from lvcore.models.system import Array
 
 _POINTS, _FEWEST = 120, 12  # along the whole span, and in one stretch
-_JOINED = 0.05  # the gap to a bifurcation that is closed, as a part of each state's range
+#: The gap to a bifurcation that is closed, and one that is no gap, as parts of each state's size.
+_JOINED, _SAME = 0.05, 1e-8
 
 
 @dataclass(frozen=True)
@@ -78,9 +79,9 @@ def along(family: Family, low: float, high: float) -> Found:
 def _stretch(family: Family, face: Face, low: float, high: float, span: float) -> Iterator[Branch]:
     """The branches between two critical values. The grid is finest near those, for the folds."""
     count = max(_FEWEST, round(_POINTS * (high - low) / span))
-    grid = low + (high - low) * (1 - np.cos(np.linspace(1e-3, np.pi - 1e-3, count))) / 2
-    tracer = Tracer(family, face)
-    seeds = [row for k in (count // 2, 1, -2) for row in _rests(tracer, face, float(grid[k]))]
+    grid = low + (high - low) * (1 - np.cos(np.linspace(1e-2, np.pi - 1e-2, count))) / 2
+    grid, tracer = np.array([low, *grid, high]), Tracer(family, face)
+    seeds = [row for k in (count // 2, 2, -3) for row in _rests(tracer, face, float(grid[k]))]
     for path in tracer.paths(seeds, grid):
         path = path[[_is_within(family, row) for row in path]]
         if len(path):
@@ -127,21 +128,32 @@ def _joined(pieces: list[Branch], joints: list[Array]) -> list[Branch]:
         return []
     paths = [np.column_stack([piece.points, piece.values]) for piece in pieces]
     sizes = np.abs(np.vstack(paths)).max(axis=0)
-    sizes[:-1] *= _JOINED
-    sizes[-1] = np.ptp(np.vstack(paths)[:, -1]) * 1e-5
-    touching = np.append(sizes[:-1] / 50, sizes[-1])
+    sizes[-1] = np.ptp(np.vstack(paths)[:, -1])
 
-    def joint_at(row: Array) -> list[Array]:
-        near = [joint for joint in joints if (np.abs(joint - row) <= sizes).all()]
-        return sorted(near, key=lambda joint: np.abs(joint - row).sum())[:1]
+    def near(row: Array, others: list[Array], within: float) -> list[int]:
+        gaps = [(np.abs(other - row) / np.where(sizes, sizes, 1)).max() for other in others]
+        return [k for k in np.argsort(gaps).tolist()[:1] if gaps[k] <= within]
 
-    done: list[tuple[str, Array]] = []
+    done: list[Array] = []
+    words: list[str] = []
     for piece, path in zip(pieces, paths):
-        alike = (k for k, (stability, _) in enumerate(done) if stability == piece.stability)
-        before = [k for k in alike if (np.abs(done[k][1][-1] - path[0]) <= touching).all()]
-        if before and not joint_at(path[0]):
-            done[before[0]] = piece.stability, np.vstack([done[before[0]][1], path])
+        before = near(path[0], [each[-1] for each in done], _SAME)
+        if before and words[before[0]] == piece.stability and not near(path[0], joints, _SAME):
+            done[before[0]] = np.vstack([done[before[0]], path[1:]])
         else:
-            done.append((piece.stability, path))
-    whole = ((s, np.vstack([*joint_at(path[0]), path, *joint_at(path[-1])])) for s, path in done)
-    return [Branch(pieces[0].present, s, path[:, -1], path[:, :-1]) for s, path in whole]
+            done.append(path)
+            words.append(piece.stability)
+    branches = []
+    for word, path in zip(words, done):
+        # Newton's method stops short of a fold or a wall, and reaches any other end of a stretch.
+        first, last = (
+            [
+                joints[k]
+                for k in near(row, joints, _JOINED)
+                if 0 < way * (joints[k] - row)[-1] < 1e-3 * sizes[-1]
+            ]
+            for row, way in ((path[0], -1), (path[-1], 1))
+        )
+        path = np.vstack([*first, path, *last])
+        branches.append(Branch(pieces[0].present, word, path[:, -1], path[:, :-1]))
+    return branches

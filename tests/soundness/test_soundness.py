@@ -1,6 +1,6 @@
 """A hunt for wrong verdicts. ``make soundness`` runs it on many more seeds.
 
-Each claim is asked in four disguises, beside its contrary, and narrowed to a point that it covers.
+Each claim is asked in disguise, beside its contrary, and narrowed to a point that it covers.
 Its truth is the same throughout, so no verdict may be its opposite. A disagreement between the two
 routes fails any test, by the fixture in conftest.py.
 """
@@ -27,7 +27,10 @@ def verdict(paper, name):
 )
 def test_no_verdict_is_wrong(family, seed, tmp_path, record_property):
     verdicts = []
-    for place, problem in enumerate(problems(family, seed)):
+    disguised = list(problems(family, seed))
+    if family in theorems.FAMILIES:  # these take runs, so each seed has one of the disguises
+        disguised = [disguised[(seed + theorems.FAMILIES.index(family)) % len(disguised)]]
+    for place, problem in enumerate(disguised):
         (path := tmp_path / f"{place}.toml").write_text(problem.text())
         paper = lvreview.load(path)
         for (truth, keys), name in zip(problem.claims, paper.claims, strict=True):
