@@ -72,6 +72,7 @@ class Correction(Enum):
     """What the correction of a refuted claim lists, where the true entries are known."""
 
     WRONG_ENTRIES = auto()
+    WRONG_FORMULAS = auto()  # the same, but a sentence if only their values at a witness are known
     ALL_ENTRIES = auto()
     NO_ENTRIES = auto()  # it is always a sentence
 

@@ -14,6 +14,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from enum import StrEnum
+from itertools import combinations
 from typing import Any
 
 from flint import acb, acb_mat, arb
@@ -68,7 +69,11 @@ class Crossing:
 def crossings_at(family: Family, place: Place) -> list[Crossing]:
     """What happens at an equilibrium. Raises Undecided at a multiple eigenvalue on the axis."""
     try:
-        return list(_Near(family, place).crossings())
+        found = list(_Near(family, place).crossings())
+        periods = [each.period for each in found if each.period is not None]
+        if any(vanishes(a - b) for a, b in combinations(periods, 2)):
+            raise ZeroDivisionError
+        return found
     except ZeroDivisionError:
         raise Undecided("an eigenvalue on the imaginary axis is not simple") from None
 
@@ -157,6 +162,8 @@ class _Near:
         w = [each / dot(v, w) for each in w]
         alpha, a = _sign(dot(w, self._push)), dot(w, self._term([*v, ZERO], 2))
         if alpha:
+            if not _sign(a) and not self._higher_term(_largest(v)):
+                raise Undecided("the point lies on a curve of equilibria")
             return Crossing(Type.FOLD, self.place, True, not _sign(a), None, -alpha * _sign(a))
         # One solution of J x' = -df/dp. On a wall it is the one that stays there.
         pinned = [arb(k == entering[0]) for k in range(len(v))] if entering else v
@@ -188,5 +195,9 @@ class _Near:
 
 def _real(vector: acb_mat) -> list[arb]:
     """A complex multiple of a real vector, as that vector."""
-    largest = max(vector.entries(), key=lambda entry: abs(entry).mid())
-    return [(entry / largest).real for entry in vector.entries()]
+    entries = vector.entries()
+    return [(entry / entries[_largest(entries)]).real for entry in entries]
+
+
+def _largest(entries: Sequence[Any]) -> int:
+    return max(range(len(entries)), key=lambda k: abs(entries[k]).mid())

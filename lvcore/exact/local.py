@@ -42,6 +42,8 @@ class Behaviour(NamedTuple):
     attracts: Truth = None
     #: Whether it seems to be a centre. Only a first integral could prove that.
     seems_a_centre: bool = False
+    #: Whether nothing is said of it only because the model has no domain.
+    repels_only_negatives: bool = False
 
     @property
     def is_borderline(self) -> bool:
@@ -70,7 +72,8 @@ def behaviour(flow: Flow, point: Vector, jacobian: Matrix) -> Behaviour:
             return Behaviour(counts, True if free + counts.left == flow.n else None, False)
         if counts.zero == 1 and counts.left == flow.n - 1:
             verdict = _on_centre_manifold(flow, point, jacobian)
-            return Behaviour(counts, verdict, verdict)
+            is_unsaid = verdict is None and not flow.system.domain.is_given
+            return Behaviour(counts, verdict, verdict, repels_only_negatives=is_unsaid)
     return Behaviour(counts)
 
 
@@ -121,8 +124,10 @@ def _on_centre_manifold(flow: Flow, point: Vector, jacobian: Matrix) -> Truth:
     if domain.is_signed:
         return False
     if not any(is_zero(c) and sign(coefficient * d) < 0 for c, d in zip(point, v)):
-        is_inside = domain.walls is sp.true or flow.at(point).truth(tree(domain.walls), True)
-        return False if is_inside else None
+        step = [c + _NUDGE * sign(coefficient) * d for c, d in zip(point, v)]
+        if domain.walls is sp.true or flow.at(step).truth(tree(domain.walls), True):
+            return False
+        return True if flow.n == 1 and not flow.is_feasible(step, ()) else None
     return (
         True if domain.is_given and _is_on_one_side(flow, point, jacobian, v, coefficient) else None
     )
@@ -151,10 +156,10 @@ def seems_to_repel(flow: Flow, point: Vector) -> bool:
     Where the rates have no derivative this is evidence for a proof of instability, and not one.
     """
     for k in range(flow.n):
-        for way in (1,) if is_zero(point[k]) else (1, -1):
+        for way in (1,) if is_zero(point[k]) and not flow.system.domain.is_signed else (1, -1):
             with suppress(NoValue):
                 moves = [way * _NUDGE**exponent for exponent in (1, 2)]
                 near = [[c + move * (j == k) for j, c in enumerate(point)] for move in moves]
-                if all(sign(flow.rate(k, each)) == way for each in near):
+                if all(sign(flow.rate(k, x)) == way and flow.is_feasible(x, ()) for x in near):
                     return True
     return False

@@ -17,12 +17,20 @@ from lvreview.diagnosis.wrong_parameter import slip_in_parameter
 from lvreview.judging.case import Case, tried
 from lvreview.judging.question import Entry
 from lvreview.judging.verdict import Verdict
+from lvreview.kind import Correction
 
 
 def own_slip(case: Case, wrong: list[int]) -> Diagnosis | None:
     """The slip behind a refuted claim, or None. ``wrong`` are its wrong entries."""
     entries = [case.question.entries[k] for k in wrong]
-    if entries and all(entry.numbers for entry in entries):
+    if (
+        case.is_open
+        and not case.is_derived
+        and case.scope.claim.rules.correction is Correction.WRONG_FORMULAS
+    ):
+        return None
+    is_sampled = case.is_open and case.outcome.is_numerical  # its numbers turn on our own choice
+    if entries and all(entry.numbers for entry in entries) and not is_sampled:
         found = _in_numbers(case, entries)
         if found:
             return found

@@ -6,8 +6,11 @@ zero eigenvalue that the total would bring.
 
 from dataclasses import replace
 
+import sympy as sp
+
 from lvcore.analysis.reduction import fixed_by_domain, without_states
-from lvcore.analysis.signs import positive
+from lvcore.analysis.region import Region
+from lvcore.analysis.signs import interior, positive
 from lvcore.errors import Undecided
 from lvcore.formulas.from_sympy import tree
 from lvcore.formulas.tree import DERIVATIVES
@@ -18,7 +21,13 @@ from lvreview.reading.values import system_at
 def within_domain(claim: Claim, claims: Claims) -> Claim:
     """The claim itself, unless its kind is judged within such a domain."""
     model = claim.model
-    if not (claim.rules.is_within_domain and model.domain.equations and claim.at is not None):
+    if not (claim.rules.is_within_domain and model.domain.conditions and claim.at is not None):
+        return claim
+    system = system_at(model, claim.values)
+    inside = positive(*system.states) & interior(system.domain.walls)
+    if Region(system.assumptions & inside).plainly(sp.false):
+        raise Undecided("the domain has no positive state inside its walls")
+    if not model.domain.equations:
         return claim
     source, _ = named_point(claim, claim.at, claims)
     present = [model.states[k] for k in species_in(claim.coordinates)]
@@ -26,7 +35,7 @@ def within_domain(claim: Claim, claims: Claims) -> Claim:
     is_relative = source is not claim and source.at is not None
     if not formulas or is_relative or any(each.has(*DERIVATIVES) for each in claim.trees()):
         raise Undecided("the claim could not be restated within the domain's equations")
-    fixed_by_domain(system_at(model, claim.values), present)
+    fixed_by_domain(system, present)
     key = ("within domain", tuple(formulas))
     if key not in model.cache:
         model.cache[key] = without_states(model, formulas)

@@ -26,6 +26,7 @@ from lvcore.analysis.spectrum import Spectrum
 from lvcore.errors import InputError, Undecided
 from lvcore.formulas.algebra import compare, conjuncts, known_signs, substitute
 from lvcore.formulas.tree import Node
+from lvcore.models.domain import closed
 from lvcore.models.system import System
 from lvcore.solvers.series import t
 from lvreview.claim import At, Claim, Claims, named_point, species_in
@@ -195,6 +196,14 @@ class Scope:
             assumptions &= system.domain.positive(*claim.roaming)
         elif claim.at is None and not (claim.rules.is_point or claim.rules.surveys_equilibria):
             assumptions &= self._of_start(system.domain.condition)
+        if claim.at is None and claim.rules.states is States.TESTED and not claim.rules.is_point:
+            restricted = (x for x in system.states if assumptions.has(x) or hypothesis.has(x))
+            assumptions &= system.domain.positive(*restricted)
+        elif claim.rules.states is States.OWN and not claim.rules.surveys_equilibria:
+            is_restricted = sp.Tuple(assumptions, hypothesis).has(*system.states)
+            assumptions &= (
+                closed(system.domain.positive(*system.states)) if is_restricted else sp.true
+            )
         whole = assumptions & hypothesis if self._is_about_model else hypothesis
         whole &= sp.And(*(equal(substitute(each, self.values), 0) for each in self.special))
         if claim.rules.states is not States.OWN and (self.point or claim.at is None):

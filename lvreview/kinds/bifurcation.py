@@ -22,8 +22,8 @@ from lvcore.errors import InputError, TimedOut, Undecided, located
 from lvcore.exact.crossings import Crossing, Direction, Type, crossings_at
 from lvcore.exact.evaluation import Truth, some
 from lvcore.exact.family import Place
-from lvcore.exact.fields import ball
-from lvcore.exact.numbers import NoValue
+from lvcore.exact.fields import ball, is_exact
+from lvcore.exact.numbers import NoValue, rational
 from lvcore.formulas.algebra import compare, substitute
 from lvcore.formulas.decimals import shown
 from lvcore.formulas.tree import Node
@@ -145,6 +145,12 @@ def _is_equation(claim: Claim) -> bool:
     return is_open and (claim.mentions_states(printed) or _holds_parameter(claim, printed))
 
 
+def _presumes_point(claim: Claim) -> bool:
+    """Like any claim at a printed point, it is about that point where it is feasible."""
+    is_printed = not any(node.text == x for node, x in zip(claim.coordinates, claim.names.states))
+    return is_printed and claim.options["type"] is not Type.FOLD and not claim.necessary
+
+
 def _called(kind: Type, direction: Direction | None) -> str:
     return " ".join(filter(None, (direction, _NAMES[kind], "bifurcation")))
 
@@ -197,14 +203,15 @@ class _Judge:
     def _truth(self, there: Sequence[Crossing]) -> str:
         own = [each for each in there if each.type is self.type]
         if own and not any(each.is_transversal for each in own):
-            return "an eigenvalue touches the imaginary axis there, but not transversally"
+            return (
+                "an eigenvalue is on the imaginary axis there, but does not cross it transversally"
+            )
         found = own or [each for each in self.true_ones() if each.is_transversal]
         words = " and ".join(f"a {self._described(each)}" for each in found)
         if not found:
             lead = "there is" if self.sweep.critical.is_complete else "a search found"
-            words = (
-                f"{lead} no {_called(self.type, None)} of a feasible point for any `{self.name}`"
-            )
+            words = f"{lead} no {_called(self.type, None)} of a feasible point"
+            words += f" for any allowed `{self.name}`"
         else:
             words = f"there is {words}"
         if there and not own:
@@ -262,7 +269,7 @@ class _Judge:
         return True
 
     def of_formula(self) -> Check:
-        """Where its point is not feasible, a formula says nothing unless another value is right."""
+        """Where a printed point is not feasible, it says nothing unless another value is right."""
         here, cover, value = self.here, self.here.cover, self.here.value(self.printed)
         assert cover
         places = [Place(point.x, value) for point in cover.points if point.is_feasible]
@@ -275,7 +282,7 @@ class _Judge:
             return self._check(there, cover.is_complete)
         if not cover.is_complete:
             return replace(check, holds=False, is_numerical=True) if true else check
-        if here.setting.open and self.type is not Type.FOLD and not true:
+        if here.setting.open and _presumes_point(here.claim) and not true:
             return replace(check, holds=None, reason="the point is not feasible at that value")
         return check
 
@@ -285,10 +292,21 @@ class _Judge:
         if any(claim.mentions_states(c) or _holds_parameter(claim, c) for c in claim.necessary):
             raise Undecided("a necessary condition holds the parameter, which has no one value")
         places = self.sweep.solutions_of(self.printed)
-        if not places and not self.true_ones() and len(self.here.setting.open) > 1:
+        values = (
+            (each, self.sweep.at(*each.place).value(self.printed)) for each in self.true_ones()
+        )
+        meeting = [each for each, value in values if self.here.are_equal(each.place.value, value)]
+        if meeting and not places:
+            return Check(
+                None, reason="the formula holds all along the branch, so it fixes no value"
+            )
+        is_whole = len(self.here.setting.open) == 1
+        if not places and not self.true_ones() and not is_whole:
             raise NoValue("no feasible point has the parameter equal to the formula")
-        shown_by = {self.name: places[0].value} if places else {}
-        return self._check(self._crossings(places), True, shown_by=shown_by)
+        shown = places[0].value if places else self.here.named(self.name)
+        shown_by = {self.name: shown if is_exact(shown) else rational(in_words(shown, 12))}
+        there = [*self._crossings(places), *meeting]
+        return self._check(there, True, shown_by=shown_by, covers_range=is_whole)
 
     def _crossings(self, places: Sequence[Place]) -> list[Crossing]:
         return [each for place in places for each in crossings_at(self.sweep.family, place)]
@@ -334,7 +352,9 @@ class _Derivation:
             formula = scope.at_values(self.claim.printed[0])
             gaps = (substitute(formula, p.coordinates) - self.symbol for p in points)
             inside = [c & compare(gap, "=") & defined(gap) for c, gap in zip(inside, gaps)]
-        presumes_point = is_equation or (self.type is not Type.FOLD and bool(scope.region.unknowns))
+        presumes_point = is_equation or (
+            _presumes_point(self.claim) and bool(scope.region.unknowns)
+        )
         domain = sp.Or(*inside) if presumes_point else sp.true
         if domain is not sp.true and not (is_equation or scope.region.plainly(domain)):
             scope.remark("it is judged where the point is feasible at that value", of_proof=True)

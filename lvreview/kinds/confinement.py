@@ -34,6 +34,7 @@ from lvreview.proofs.escape import Escape, escape_conditions, find_escape
 from lvreview.proofs.invariance import is_invariant, orthant, rate_on_wall, stays_nonnegative
 from lvreview.proofs.long_run.eventual import why_all_bounded
 from lvreview.runs.crossing import turns_negative
+from lvreview.runs.domains import held_to_domain
 from lvreview.runs.fates import BUDGET, LongRun
 from lvreview.runs.history import Fate, Trend
 from lvreview.sketch import Sketch
@@ -160,7 +161,7 @@ class Bounded(Kind):
         if not here.allows(start) or here.flow.n > _MOST_TO_RUN:
             return Check(None)
         budget = BUDGET // 12 if here.setting.is_offered else _GLANCE
-        run = LongRun(here.flow, _stays_bounded, budget, swings=False)
+        run = LongRun(held_to_domain(here.flow), _stays_bounded, budget, swings=False)
         try:
             fates = run.first_fates(start) if here.setting.is_offered else run.fates(start)
         except TimedOut:

@@ -193,9 +193,9 @@ def _meets(here: Instance, point: Vector) -> tuple[Truth, str]:
         side = evaluator.side(*map(evaluator.value, bound.args))
         truths.append(None if side is None else side <= 0)
         if truths[-1] is False:
-            return False, _compared(
-                here, bound, *(in_words(evaluator.value(a), 6) for a in bound.args)
-            )
+            sides = [evaluator.value(side) for side in bound.args]
+            texts = ([in_words(side, digits) for side in sides] for digits in (6, 12, 24))
+            return False, _compared(here, bound, *max(texts, key=lambda pair: len(set(pair))))
     return every(truths), ""
 
 

@@ -30,6 +30,7 @@ from lvreview.pointwise.matching import Match, in_words
 from lvreview.pointwise.points import Cover, Point
 from lvreview.precision import RELATIVE, is_bare_zero
 from lvreview.reading.printed import for_some_states, keyword, with_cells
+from lvreview.runs.domains import held_to_domain
 from lvreview.runs.fates import BUDGET, LongRun
 from lvreview.runs.history import Fate, Trend
 from lvreview.runs.values import Estimate, beside
@@ -145,7 +146,7 @@ class _Observer:
         """One long run."""
         budget = _SEARCH_BUDGET if self.here.has_witness else BUDGET
         against = (True, False) if self.claim.necessary else (False,)
-        fates = LongRun(self.here.flow, self.answer, budget, against).fates(start)
+        fates = LongRun(held_to_domain(self.here.flow), self.answer, budget, against).fates(start)
         told = ", ".join(f"{x} {fate}" for x, fate in zip(self.here.names, fates) if fate.is_known)
         truth = f"the solution ends, as {told}" if fates[0].ends else f"in the long run {told}"
         matches = self.matches(fates)

@@ -142,7 +142,7 @@ def _varies(framed: Framed, function: sp.Expr) -> bool:
     states = framed.frame.system.states
     for slope in (tidy(function.diff(x)) for x in states):
         hidden = {part: sp.Dummy() for part in irrational_parts(slope) if part.has(*states)}
-        if slope != 0 and len(hidden) <= 1:
+        if slope != 0 and len(hidden) <= 1 and all(isinstance(p, sp.log | sp.exp) for p in hidden):
             polynomial = sp.Poly(numerator(slope.xreplace(hidden)), *states, *hidden.values())
             if any(has_sign(framed.frame.region, c, "!=") for c in polynomial.coeffs()):
                 return True

@@ -16,6 +16,7 @@ from lvcore.exact.evaluation import Truth, every, some
 from lvcore.exact.numbers import NoValue
 from lvcore.formulas.algebra import compare, conjuncts
 from lvcore.formulas.decimals import shown
+from lvcore.formulas.extremes import Step
 from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node
 from lvreview.claim import Claim
 from lvreview.diagnosis.by_trial import Cloud, Trial
@@ -139,7 +140,11 @@ def _true_derivatives(scope: Scope) -> str:
     for side in _sides(claim, claim.printed[0]):
         if claim.names.written_out(side).has(*DERIVATIVES):
             true = scope.value(side) if claim.roaming else scope.resolved(scope.value(side))
-            if true.free_symbols and sp.count_ops(true) < _MOST_TO_SIMPLIFY:
+            if (
+                true.free_symbols
+                and not true.has(Step, sp.nan)
+                and sp.count_ops(true) < _MOST_TO_SIMPLIFY
+            ):
                 forms = (as_printed(claim, form) for form in (factored(true), sp.expand(true)))
                 facts.append(f"`{side} = {min(map(shown, forms), key=lambda n: len(str(n)))}`")
     words = " and ".join(facts)

@@ -30,7 +30,7 @@ from lvreview.diagnosis.by_trial import Cloud, Trial
 from lvreview.diagnosis.floats import FloatModel
 from lvreview.judging.question import Conditions, Entry, Question, entry
 from lvreview.judging.scope import Scope
-from lvreview.kind import Kind, Part, Predictor, Result, Stage, register
+from lvreview.kind import Correction, Kind, Part, Predictor, Result, Stage, register
 from lvreview.pointwise.instance import Check, Instance
 from lvreview.pointwise.matching import in_words
 from lvreview.proofs.linear import tidy
@@ -50,6 +50,7 @@ class ReproductionNumber(Kind):
     takes = ("new",)
     stage = Stage.RELATION
     builds_on = (Result.POINT,)
+    correction = Correction.WRONG_FORMULAS
 
     def read(self, claim: Claim, printed: Any) -> Claim:
         infected, new = _infected(claim), claim.table.get("new")
@@ -71,7 +72,10 @@ class ReproductionNumber(Kind):
             return Check(None, reason="some of the infected are present at the point")
         block = [[here.jacobian[i][j] for j in infected] for i in infected]
         if claim.aside:
-            radius = _radius(_births(here), block)
+            births = _births(here)
+            if any(sign(entry) < 0 for row in births for entry in row):
+                raise NoValue("the new infections are negative")
+            radius = _radius(births, block)
             match = here.match("R0", claim.printed[0], radius)
             return Check.of([match], truth=lambda: f"the spectral radius is {in_words(radius)}")
         value, counts = here.value(claim.printed[0]), inertia(block)
@@ -149,6 +153,8 @@ class ReproductionNumber(Kind):
         scope, infected = cloud.scope, list(cloud.claim.options["infected"])
         blocks = Blocks(scope.resolved(scope.matrix.extract(infected, infected)), scope.region)
         stable = cloud.estimate(next(blocks.stages())[0])
+        if np.all(stable) or not np.any(stable):  # any formula on the right side of 1 would do
+            return
         yield Trial(0, cloud.claim.printed[0], True, lambda n: np.all((cloud.at(n) < 1) == stable))
 
 
@@ -218,6 +224,9 @@ def _as_radius(scope: Scope, block: sp.Matrix, value: sp.Expr) -> Question:
     births = scope.resolved(sp.Matrix([scope.at_values(n) for n in claim.aside]).jacobian(states))
     matrix = next_generation(births, births - block)
     is_regular = sp.And(*(compare(each, ">=") for each in matrix))
+    are_births = sp.And(*(compare(c, ">=") for c in births))
+    if not scope.region.plainly(are_births):
+        scope.remark("it is judged where the new infections are not negative")
     true, (printed,) = _in_closed_form(matrix), claim.printed
     residual, *slopes_there = past_every_root(matrix, value)
     agrees = equal(residual, 0, scope.positives) & sp.And(*(compare(c, ">=") for c in slopes_there))
@@ -226,8 +235,8 @@ def _as_radius(scope: Scope, block: sp.Matrix, value: sp.Expr) -> Question:
         row = entry(scope, "R0", printed, true)
     return Question(
         lambda _: [(is_regular & row.agrees, is_regular & negated(row.agrees))],
-        [row] if scope.region.plainly(is_regular) and true is not None else [],
-        defined(sp.Tuple(value, *matrix), real=True),
+        [row] if true is not None else [],
+        defined(sp.Tuple(value, *matrix), real=True) & are_births,
         guesses=printed.decimal is not None,
     )
 

@@ -57,6 +57,10 @@ _NOUNS = ("saddle", "source")
 _SYNONYMS = {"spiral": "focus", "center": "centre"}
 _MOST_LISTED = 12  # eigenvalues
 _BORDERLINE = "it is a borderline case that no first integral or Lyapunov function settled"
+_ONE_SIDED = (
+    "it repels only negative populations; give the model a domain, such as one that says that a "
+    "state is not negative, to judge it within that"
+)
 _NO_SLOPES = "for some values the rates have no derivative at the point"
 
 
@@ -83,7 +87,8 @@ class Stability(Kind):
             near = Behaviour(Inertia(unknown=flow.n))
         if word in SHAPES:
             return _shape_at_point(here, near)
-        if near.is_stable is None and word not in _NOUNS and seems_to_repel(flow, point):
+        is_open = near.is_stable is None and not near.seems_a_centre
+        if is_open and word not in _NOUNS and seems_to_repel(flow, point):
             truth = "a state that is moved a little from the point is driven further"
             return Check(
                 word == "unstable", truth=lambda: truth, is_certain=False, is_borderline=True
@@ -103,6 +108,7 @@ class Stability(Kind):
             truth=truth_in_words,
             is_certain=not near.seems_a_centre or word in _NOUNS,
             is_borderline=near.is_borderline,
+            reason=_ONE_SIDED if near.repels_only_negatives else "",
         )
 
     def ask(self, scope: Scope) -> Question:
@@ -123,7 +129,12 @@ class Stability(Kind):
                 unstable, _ = spectrum.conditions("unstable")
                 yield negated(unstable), unstable
                 return
-            if word not in _NOUNS and (split := _compartments(scope, region)):
+            split = _compartments(scope, region)
+            if split and word == "saddle" and any(map(split.is_always_left, split.blocks)):
+                yield from ((right, left) for left, right in split.stages())
+                if split.is_large:
+                    return
+            if split and word not in _NOUNS:
                 for left, right in split.stages():
                     yield _from_facts(word, unstable=right, attracts=left)
                 if split.is_large:  # Hurwitz's conditions are out of reach

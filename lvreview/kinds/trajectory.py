@@ -21,6 +21,7 @@ from lvreview.kind import Kind, Predictor, Result, Stage, States, register
 from lvreview.pointwise.instance import Check, Instance
 from lvreview.pointwise.matching import Match, in_words
 from lvreview.reading.printed import for_some_states, with_cells
+from lvreview.runs.domains import held_to_domain
 from lvreview.runs.integrators import Problem
 from lvreview.runs.values import Estimate, beside, estimates, second_opinion
 
@@ -48,7 +49,10 @@ class Trajectory(Kind):
     def at_point(self, here: Instance) -> Check:
         claim = here.claim
         assert claim.t
-        problem, end = Problem(here.flow, here.start), float(ball(here.value(claim.t)))
+        problem, end = (
+            Problem(held_to_domain(here.flow), here.start),
+            float(ball(here.value(claim.t))),
+        )
         if not 0 <= end < math.inf:
             raise NoValue("the time is negative, or too large")
         try:

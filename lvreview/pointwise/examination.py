@@ -164,6 +164,6 @@ def _judged(
         result = Result.FAILS
     else:
         result = Result.HOLDS
-    is_whole = not here.setting.open and not here.used
+    is_whole = check.covers_range or (not here.setting.open and not here.used)
     converse = result is Result.FAILS and bool(check.holds)
     return Exam(result, here, check, converse, bool(is_met), is_certain, is_whole)

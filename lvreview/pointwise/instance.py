@@ -42,6 +42,8 @@ class Check:
     is_numerical: bool = False
     #: A start or a state that shows it, by name, in place of the sampled one.
     shown_by: Mapping[str, Number] = field(default_factory=dict)
+    #: Whether it has itself gone through all that the claim leaves open.
+    covers_range: bool = False
     #: What the finding should add, if it rests on this check.
     remarks: Sequence[str] = ()
 

@@ -21,12 +21,15 @@ from sympy.logic.boolalg import Boolean
 from lvcore.analysis import elimination
 from lvcore.analysis.equilibria import Point
 from lvcore.analysis.hurwitz import all_left, hurwitz_determinants
+from lvcore.analysis.polynomials import numerator
 from lvcore.analysis.signs import defined, equal, interior, is_zero, negated, positive
 from lvcore.analysis.spectrum import Spectrum
 from lvcore.analysis.stability import Linearisation, NonlinearFacts
 from lvcore.errors import TimedOut, Undecided
 from lvcore.formulas.algebra import compare, substitute, undefined
 from lvcore.models.system import System
+from lvreview.proofs.invariance import orthant, walls_of
+from lvreview.proofs.linear import tidy
 from lvreview.proofs.normal_forms import Expansion
 from lvreview.proofs.thresholds import Blocks
 
@@ -38,14 +41,15 @@ def driven_away(system: System, point: Point) -> Boolean:
     """Where the growth of one state proves a point unstable. From zero, only upwards counts."""
     at, cases = dict(zip(system.states, point)), []
     for k, x in enumerate(system.states):
-        for way in (1,) if at[x] == 0 else (1, -1):
+        for way in (1,) if at[x] == 0 and not system.domain.is_signed else (1, -1):
             moved = {x: at[x] + way * _STEP}
+            inside = _stays_inside(system, at | moved)
             on_axis = substitute(system.rates, at | moved)
             if all(is_zero(rate) for j, rate in enumerate(on_axis) if j != k):
-                cases.append(_starts_positive(way * on_axis[k]))
-            elif at[x] == 0:
+                cases.append(inside & _starts_positive(way * on_axis[k]))
+            elif at[x] == 0 and way > 0:
                 with suppress(Undecided):
-                    cases.append(_grows_nearby(substitute(system.rates[k], moved), at))
+                    cases.append(inside & _grows_nearby(substitute(system.rates[k], moved), at))
     return sp.Or(*cases)
 
 
@@ -53,10 +57,21 @@ def drawn_back(system: System, point: Point) -> Boolean:
     """Where the phase line of a single state points to a point from both sides."""
     if len(point) > 1 or not system.rates[0].is_rational_function(*system.states):
         return sp.false
-    sides = (
-        substitute(system.rates[0], {system.states[0]: point[0] + way * _STEP}) for way in (1, -1)
-    )
-    return sp.And(*(_starts_positive(-way * rate) for way, rate in zip((1, -1), sides)))
+    cases = []
+    for way in (1, -1):
+        moved = {system.states[0]: point[0] + way * _STEP}
+        walls = walls_of(system.domain.walls & orthant(system)) if system.domain.conditions else ()
+        is_outside = sp.Or(*(_starts_positive(-substitute(wall, moved)) for wall in walls or ()))
+        cases.append(is_outside | _starts_positive(-way * substitute(system.rates[0], moved)))
+    return sp.And(*cases)
+
+
+def _stays_inside(system: System, moved: dict[sp.Symbol, sp.Expr]) -> Boolean:
+    """Where a small step from the point is strictly within the domain's own walls."""
+    if (walls := walls_of(system.domain.walls)) is None:
+        return sp.false
+    own = (wall for wall in walls if wall not in system.states)
+    return sp.And(*(_starts_positive(substitute(wall, moved)) for wall in own))
 
 
 def _by_power(expr: sp.Expr) -> list[sp.Expr]:
@@ -197,5 +212,18 @@ def _at_pair(near: Expansion, blocks: Blocks, block: tuple[int, ...]) -> Decided
     critical = positive(*lower, monic[-1]) & equal(last, 0)
     if blocks.region.plainly(negated(critical)):
         return Decided()
-    coefficient = near.pair(block, monic[-1] / (lower[0] if lower else 1)).first_lyapunov()
+    square, on_curve = monic[-1] / (lower[0] if lower else 1), _solved(last, blocks)
+    system = near.system.unassuming().with_values(on_curve)
+    near = Expansion(system, {x: tidy(substitute(c, on_curve)) for x, c in near.at.items()})
+    coefficient = near.pair(block, substitute(square, on_curve)).first_lyapunov()
     return Decided(critical & positive(coefficient), critical & positive(-coefficient))
+
+
+def _solved(test: sp.Expr, blocks: Blocks) -> dict[sp.Symbol, sp.Expr]:
+    """A parameter at which a test vanishes, if it is linear in one."""
+    top = numerator(tidy(test))
+    for symbol in sorted(top.free_symbols, key=str):
+        slope = tidy(top.diff(symbol))
+        if not slope.has(symbol) and blocks.region.plainly(compare(slope, "!=")):
+            return {symbol: tidy(symbol - top / slope)}
+    return {}

@@ -115,10 +115,13 @@ def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
     inside = region & orthant(system) & sp.And(*(compare(wall, ">=") for wall in walls))
     if not system.domain.is_signed and not inside.always(stays_nonnegative(system)):
         return False
-    is_open = any(part.rel_op in ("<", ">") for part in on_states.atoms(sp.Rel))
-    if is_open and not _has_unique_solutions(system):
+    is_thin = any(part.rel_op in ("<", ">", "==") for part in on_states.atoms(sp.Rel))
+    if is_thin and not _has_unique_solutions(system):
         return False
     walls = [wall for wall in walls if wall.has(*system.states)]
+    anywhere = region & system.domain.positive(*system.states)
+    if not all(anywhere.plainly(defined(p, real=True)) for p in _poles(walls, system)):
+        return False  # a solution may leave through a pole
     are_planes = all(not wall.diff(x).has(*system.states) for wall in walls for x in system.states)
     has_value = defined(system.rates, real=True)
 
@@ -139,6 +142,11 @@ def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
     return all(map(points_inwards, walls))
 
 
+def _poles(walls: list[sp.Expr], system: System) -> list[sp.Expr]:
+    parts = (part for part in sp.Tuple(*walls).atoms(sp.Pow, sp.log) if part.has(*system.states))
+    return [part for part in parts if defined(part, real=True) is not sp.true]
+
+
 def _with_extremes(condition: Boolean) -> Boolean:
     """F <= a or F <= b as the one wall F <= max(a, b), and likewise from below."""
     if isinstance(condition, sp.And):
@@ -156,7 +164,7 @@ def _with_extremes(condition: Boolean) -> Boolean:
 
 
 def _has_unique_solutions(system: System) -> bool:
-    """Under a root, a solution may reach a wall in finite time, and so leave an open set."""
+    """Under a root, a solution may reach a wall in finite time, or start to leave one."""
     powers = (p for p in system.rates.atoms(sp.Pow) if p.base.has(*system.states))
     return all(power.exp.is_Integer for power in powers)
 

@@ -13,6 +13,7 @@ from lvcore.analysis.region import Witness
 from lvcore.analysis.signs import holds
 from lvcore.errors import Undecided
 from lvcore.exact.numbers import precise
+from lvcore.formulas.algebra import undefined
 from lvcore.formulas.decimals import approximate, shown
 from lvcore.formulas.from_sympy import tree
 from lvcore.formulas.tree import ROAMING, Node
@@ -200,7 +201,7 @@ def _rows(case: Case) -> tuple[Row, ...]:
 
 
 def _row(scope: Scope, entry: Entry, agrees: bool) -> Row:
-    if entry.derived is None:
+    if entry.derived is None or undefined(entry.derived):
         derived = None
     elif entry.numbers:
         printed_digits = max(len(printed.as_tuple().digits) for printed, _ in entry.numbers)
@@ -237,6 +238,8 @@ def _with_correction(finding: Finding, case: Case) -> Finding:
     question, outcome, style = case.question, case.outcome, case.scope.claim.rules.correction
     witness = outcome.witness or {}
     wrong = finding.wrong_rows
+    if style is Correction.WRONG_FORMULAS and witness and not case.is_derived:
+        style = Correction.NO_ENTRIES
     if wrong and wrong[0].derived and style is not Correction.NO_ENTRIES:
         rows = finding.rows if style is Correction.ALL_ENTRIES else wrong
         return replace(finding, correction="; ".join(f"{r.label} = {r.derived}" for r in rows))

@@ -5,15 +5,18 @@ from each to the next, while the extremes of a cycle stay put. Only ratios of a 
 of one time to another, are ever compared, so nothing depends on the units.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from enum import StrEnum
 from functools import cached_property
-from itertools import pairwise, product
+from itertools import combinations, pairwise, product
 
 import numpy as np
 import sympy as sp
+from flint import fmpq
 
 from lvcore.analysis.equilibria import faces
+from lvcore.errors import Undecided
 from lvcore.exact.evaluation import Truth
 from lvcore.exact.faces import on_face
 from lvcore.exact.fields import Number, ball, is_zero, sign
@@ -25,6 +28,7 @@ from lvreview.runs.integrators import Integrator, Problem
 
 _FEWEST_SAMPLES, _MOST_SAMPLES, _SAMPLES_PER_STEP = 256, 2**18, 8  # in one doubling
 _FALLEN = 16.0  # in a logarithm
+_MOST_TO_TIE, _TERMS, _DRIFT = 12, 7, 1e-3  # states; terms of their series; in a logarithm
 _MOST_TO_LIST = 4  # states, for all the equilibria to be listed
 _ROUNDING = 25.0  # below this, a state that is a difference may be nothing but rounding
 
@@ -125,6 +129,22 @@ class History:
         self._samples = _FEWEST_SAMPLES
         self._edges: list[tuple[int, int]] = []
 
+    @cached_property
+    def _tied(self) -> list[tuple[int, int, float]]:
+        """Pairs of states whose exact series are proportional, with the log of their ratio."""
+        start = self.problem.start
+        if self.n > _MOST_TO_TIE or not all(isinstance(c, fmpq) for c in start):
+            return []
+        with suppress(Undecided):
+            series = self.flow.series(start, _TERMS)
+            pairs = combinations((k for k in range(self.n) if start[k] != 0), 2)
+            return [
+                (i, j, float(self.u[0, i] - self.u[0, j]))
+                for i, j in pairs
+                if all(is_zero(a * start[j] - b * start[i]) for a, b in zip(series[i], series[j]))
+            ]
+        return []
+
     def double(self) -> Status:
         """Take the run on for as long again."""
         end, work = 2 * self.t[-1] or self.problem.first_span, self.integrator.work
@@ -133,6 +153,12 @@ class History:
         self.t = np.append(self.t, times[1 : len(logs)])
         self.u, self.signs = np.vstack([self.u, logs[1:]]), np.vstack([self.signs, signs[1:]])
         self.live = self.problem.live(self.u[-1] == -np.inf)
+        if any(
+            abs(self.u[-1, i] - self.u[-1, j] - gap) > _DRIFT
+            for i, j, gap in self._tied
+            if min(self.u[-1, [i, j]]) > -np.inf
+        ):
+            raise Undecided("two states should keep their ratio, and rounding errors part them")
         wanted = _SAMPLES_PER_STEP * 2 * (self.integrator.work - work) // self.integrator.per_step
         self._samples = min(max(_FEWEST_SAMPLES, wanted), _MOST_SAMPLES, 2**23 // self.n)
         ends = self.t[-1] * np.array([1 / 8, 1 / 4, 1 / 2, 1]) * (1 - 1e-12)

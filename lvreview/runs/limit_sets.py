@@ -10,6 +10,7 @@ from lvcore.exact.fields import ball
 from lvcore.exact.flow import Flow, Vector
 from lvcore.solvers.status import WORDS, Status
 from lvreview.runs import limits
+from lvreview.runs.domains import held_to_domain
 from lvreview.runs.history import GROWS, History
 from lvreview.runs.integrators import Integrator, Lsoda, Problem, Taylor, is_at_rest, nudged
 from lvreview.runs.recurrence import LimitSet, Shape, recurrence
@@ -37,6 +38,7 @@ def limit_set(flow: Flow, start: Vector, budget: float, second: bool = False) ->
     equilibrium. That one cannot run long enough to outlast a chaotic transient, so it serves only
     to confirm the first.
     """
+    flow = held_to_domain(flow)
     if is_at_rest(flow, start):
         return _rest(start)
     problem = Problem(flow, nudged(start) if second else start)

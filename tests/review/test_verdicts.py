@@ -23,7 +23,10 @@ def test_known_answers(path, claim, right):
     assert finding.verdict in right.split("|"), finding.summary
     if finding.verdict == "refuted":
         assert finding.correction and finding.range
-    if finding.kind not in ("trajectory", "fate", "attractor", "eventually") and finding.verdict != "refuted":
+    if (
+        finding.kind not in ("trajectory", "fate", "attractor", "eventually")
+        and finding.verdict != "refuted"
+    ):
         assert finding.evidence != "numerical"
 
 

@@ -8,6 +8,7 @@ split into parts that the flow leaves for good. The walls are ruled out last.
 
 from collections.abc import Iterator
 from contextlib import suppress
+from itertools import product
 
 import sympy as sp
 from sympy.logic.boolalg import Boolean
@@ -86,9 +87,13 @@ def narrow(limit: LimitSet) -> bool:
     """One more round of bounds and extinctions. Whether it found any."""
     found, frame = False, limit.guide
     for quantity in (*limit.totals, *limit.states):
+        found |= limit.drain(quantity)
         found |= limit.improve(quantity, 1)
         if frame is None or substitute(quantity, frame.at) != 0:
             found |= limit.improve(quantity, -1)
+    losers = frame.absent if frame else limit.states
+    for loser, rival in product(losers, limit.states) if not limit.system.domain.is_signed else ():
+        found |= loser != rival and limit.exclude(loser, rival)
     alive = [x for x in frame.absent if x not in limit.values] if frame else []
     if frame and alive:
         links = sp.Matrix([rates_of(frame.system)[x] for x in alive]).jacobian(alive)

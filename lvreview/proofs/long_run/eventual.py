@@ -93,6 +93,7 @@ def _is_met(limit: LimitSet, excess: sp.Expr) -> bool:
 def _persist(limit: LimitSet, states: Sequence[sp.Symbol]) -> list[str] | None:
     if all(has_sign(limit.region, limit.lower.get(x, sp.S.Zero), ">") for x in states):
         return []
-    if limit.system.domain.is_signed or any(limit.values.get(x) == 0 for x in states):
+    limits = (limit.values[x] for x in states if x in limit.values)
+    if limit.system.domain.is_signed or not all(has_sign(limit.region, c, ">") for c in limits):
         return None
     return [WALLS] if repels_from_walls(limit, on_limit_set(limit)) else None

@@ -138,6 +138,8 @@ def _by_jacobian(frame: Frame, changes: Sequence[sp.Expr]) -> Iterator[list[sp.E
 def dies_out(limit: LimitSet, frame: Frame, block: Sequence[sp.Symbol]) -> bool:
     """Whether a block of absent species is proved to die out. If so, the limit set notes it."""
     system, region = frame.system, frame.region
+    if not has_value(region, system.rates, limit.facts):
+        return False
     rates = [substitute(rates_of(system)[x], limit.values) for x in block]
     matrix = substitute(sp.Matrix(rates).jacobian(block), frame.at).applyfunc(tidy)
     if undefined(matrix):

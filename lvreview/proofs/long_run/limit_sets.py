@@ -18,6 +18,7 @@ from lvcore.analysis.region import Region
 from lvcore.analysis.signs import is_zero, positive
 from lvcore.errors import Undecided
 from lvcore.formulas.algebra import compare, conjuncts, substitute, undefined
+from lvcore.formulas.from_sympy import tree
 from lvcore.models.domain import closed
 from lvcore.models.system import System
 from lvreview.proofs.boundedness import why_bounded
@@ -51,7 +52,7 @@ class LimitSet:
         guide: Frame | None = None,
     ) -> None:
         self.system, self.region, self.states = system, region, system.states
-        self.lasting = sp.true
+        self.lasting, kept = sp.true, []
         if not system.domain.is_signed:
             if not (region & orthant(system)).plainly(stays_nonnegative(system)):
                 raise Undecided("solutions are not proved to stay non-negative")
@@ -59,6 +60,7 @@ class LimitSet:
             for part in (on_start, *conjuncts(on_start)):
                 if part is not sp.true and is_invariant(system, self._also(part), region):
                     self.lasting &= closed(part)
+                    kept.append(part)
         self.facts = self.lasting
         self.upper: dict[sp.Expr, sp.Expr] = {}
         self.lower: dict[sp.Expr, sp.Expr] = {}
@@ -68,6 +70,8 @@ class LimitSet:
         #: The point that solutions may approach. Its values are tried as bounds first.
         self.guide = guide
         self.totals = _totals(system, region)
+        if kept:
+            self.steps[sp.S.Zero, 0] = f"no solution leaves the set where `{tree(sp.And(*kept))}`"
         for part in conjuncts(self.lasting):
             self._from_start(part)
 
@@ -105,7 +109,10 @@ class LimitSet:
     def is_bounded(self) -> bool:
         """Whether every solution is proved to be bounded, and so to exist for all time."""
         if len(self.bounded) < len(self.states):
-            for quantity in (*self.totals, *self.states):
+            squares = [x**2 for x in self.states if self.system.domain.is_signed]
+            for quantity in (
+                [sp.Add(*squares), *squares] if squares else (*self.totals, *self.states)
+            ):
                 if not quantity.free_symbols & set(self.states) <= self.bounded:
                     self.improve(quantity, 1)
         if len(self.bounded) < len(self.states) and not self.system.domain.is_signed:
@@ -116,12 +123,10 @@ class LimitSet:
 
     def has_sign(self, expr: sp.Expr, op: str, where: Boolean = sp.true) -> bool:
         """Whether a quantity compares so with zero on the limit set, and uniformly near it."""
-        expr, facts = (
-            tidy(substitute(expr, self.values)),
-            substitute(self.facts & where, self.values),
-        )
-        if undefined(expr) or not has_value(self.region, expr, facts):
+        expr, facts = tidy(expr), self.facts & where
+        if undefined(expr) or not has_value(self.region, expr, facts):  # no limit can be put in
             return not undefined(expr) and _at_singular_corner(self, expr, op, facts)
+        expr, facts = tidy(substitute(expr, self.values)), substitute(facts, self.values)
         ranges = {
             x: (self.lower.get(x, sp.S.Zero), self.upper[x]) for x in self.states if x in self.upper
         }
@@ -200,6 +205,38 @@ class LimitSet:
                 return True
         return False
 
+    def drain(self, quantity: sp.Expr) -> bool:
+        """A bounded quantity that never turns has a limit, so each state that moves it dies out."""
+        change = along_solutions(self.system, quantity)
+        terms = terms_of(change, self.states)
+        if len(self.bounded) < len(self.states) or self.system.domain.is_signed:
+            return False
+        found = False
+        for way in (1, -1) if has_value(self.region, self.system.rates, self.facts) else ():
+            if all(
+                has_sign(self.region, way * s * c, "<=", self.lasting) for s, c in terms.items()
+            ):
+                for x in (x for x in self.states if x in terms and x not in self.pinned):
+                    if has_sign(self.region, terms[x], "!="):
+                        words = f"`{written(quantity)}` never turns, so {x} must die out"
+                        self.note(x, 1, sp.S.Zero, words)
+                        found = True
+        return found
+
+    def exclude(self, loser: sp.Symbol, rival: sp.Symbol) -> bool:
+        """If loser / rival^k falls steadily for some k > 0, the loser dies out."""
+        own, other = (self.system.per_capita[self.states.index(x)] for x in (loser, rival))
+        if own is None or other is None or loser in self.pinned or not self.is_bounded:
+            return False
+        mine, theirs = terms_of(own, self.states), terms_of(other, self.states)
+        for power in dict.fromkeys(tidy(mine[s] / theirs[s]) for s in mine if s in theirs):
+            is_usable = has_sign(self.region, power, ">") and has_value(self.region, power, sp.true)
+            if is_usable and self.has_sign(own - power * other, "<"):
+                ratio = written(loser / rival**power)
+                self.note(loser, 1, sp.S.Zero, f"`{ratio}` falls steadily, so {loser} must die out")
+                return True
+        return False
+
     def words(self) -> list[str]:
         """What has been proved, in order."""
         return list(dict.fromkeys(self.steps.values()))
@@ -236,6 +273,8 @@ def _guesses(limit: LimitSet, quantity: sp.Expr, way: int) -> Iterator[sp.Expr]:
     change = tidy(substitute(along_solutions(limit.system, quantity), limit.values))
     if way > 0:
         yield sp.S.Zero
+    if way > 0 and limit.system.domain.is_signed:
+        yield 10**9 * (1 + sp.Add(*(p**2 for p in limit.system.parameters)))
     if undefined(change):
         return
     if quantity.is_Symbol:
