@@ -116,7 +116,7 @@ def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
     if not system.domain.is_signed and not inside.always(stays_nonnegative(system)):
         return False
     is_thin = any(part.rel_op in ("<", ">", "==") for part in on_states.atoms(sp.Rel))
-    if is_thin and not _has_unique_solutions(system):
+    if is_thin and _off_roots(system) is not sp.true:
         return False
     walls = [wall for wall in walls if wall.has(*system.states)]
     anywhere = region & system.domain.positive(*system.states)
@@ -130,11 +130,13 @@ def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
         if (region & orthant(system) & has_value).plainly(compare(change, ">=")):
             return True
         on_wall = inside & has_value & compare(wall, "=")
-        if on_wall.always(compare(change, ">=" if are_planes else ">")):
+        along = compare(change, ">=") & _off_roots(system) if are_planes else sp.false
+        if on_wall.always(compare(change, ">") | along):
             return True
         # A curved wall may be touched where the flow rests, if g' >= -c g on both of its sides.
         return (
             wall.is_polynomial(*system.states)
+            and _off_roots(system) is sp.true
             and _is_smooth(system, wall, region)
             and (region & has_value & compare(wall, "=")).always(compare(change, ">="))
         )
@@ -163,10 +165,10 @@ def _with_extremes(condition: Boolean) -> Boolean:
     return condition
 
 
-def _has_unique_solutions(system: System) -> bool:
-    """Under a root, a solution may reach a wall in finite time, or start to leave one."""
+def _off_roots(system: System) -> Boolean:
+    """Where solutions are unique. Under a root, one may reach a wall, or leave it."""
     powers = (p for p in system.rates.atoms(sp.Pow) if p.base.has(*system.states))
-    return all(power.exp.is_Integer for power in powers)
+    return sp.And(*(compare(power.base, "!=") for power in powers if not power.exp.is_Integer))
 
 
 def _is_smooth(system: System, wall: sp.Expr, region: Region) -> bool:

@@ -64,9 +64,8 @@ class LongRun:
             again = self.until_answered(nearby, Taylor(nearby, self.budget))
         if self.answer(again) != answer or (again[0].ends is None) != (fates[0].ends is None):
             raise Undecided(DIFFER)
-        if (
-            answer in self.against
-        ):  # the start may be on the edge of a basin, or a cycle that repels
+        # The start may be on the edge of a basin, or on a cycle that repels.
+        if answer in self.against or fates[0].ends is not None:
             opposite = Problem(self.flow, nudged(start, -1))
             other = self.until_answered(opposite, Taylor(opposite, self.budget))
             if self.answer(other) != answer or not all(map(_end_alike, again, other)):
