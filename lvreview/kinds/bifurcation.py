@@ -39,7 +39,7 @@ from lvreview.pointwise.matching import Match, in_words
 from lvreview.precision import unit
 from lvreview.proofs.critical_values import critical_formulas
 from lvreview.proofs.normal_forms import Expansion
-from lvreview.proofs.unfolding import Unfolding, unfoldings
+from lvreview.proofs.unfolding import unfoldings
 from lvreview.reading.printed import keyword, with_column
 from lvreview.reading.values import system_at
 from lvreview.sketch import DiagramSketch, Sketch
@@ -379,12 +379,12 @@ class _Derivation:
         way = 1 if self.direction is _DIRECTIONS[self.type][1] else -1
         holds = [each.occurs & positive(way * each.coefficient) for each in found]
         for each, condition in zip(found, holds):
-            self._remark_on_side(each, region & condition)
+            self._remark_on_side(-way * each.speed, region & condition)
         fails = (each.occurs & positive(-way * each.coefficient) for each in found)
         return sp.Or(*holds), sp.And(in_no_other, *fails)
 
-    def _remark_on_side(self, found: Unfolding, region: Region) -> None:
-        sides = [side for side in (1, -1) if region.plainly(positive(side * found.side))]
+    def _remark_on_side(self, upwards: sp.Expr, region: Region) -> None:
+        sides = [side for side in (1, -1) if region.plainly(positive(side * upwards))]
         if len(sides) == 1:
             self.scope.remark(_on_side(self.type, self.symbol, sides == [1]), of_proof=True)
 

@@ -19,12 +19,12 @@ class Unfolding(NamedTuple):
     """It is a bifurcation where it ``occurs``.
 
     ``coefficient`` is negative if it is supercritical or forward, and positive for the other
-    direction. The cycle or the positive branch lies above the value where ``side`` is positive.
+    direction. What is born lies above the value if ``speed`` has the opposite sign.
     """
 
     occurs: Boolean
     coefficient: sp.Expr = sp.S.Zero
-    side: sp.Expr = sp.S.Zero
+    speed: sp.Expr = sp.S.Zero
 
 
 def unfoldings(
@@ -66,8 +66,7 @@ def _hopf(
     occurs &= compare(speed, "!=") & defined(speed)
     if not with_direction:
         return Unfolding(occurs)
-    coefficient = pair.first_lyapunov()
-    return Unfolding(occurs, coefficient, tidy(-speed * coefficient))
+    return Unfolding(occurs, pair.first_lyapunov(), speed)
 
 
 def _steady(near: Expansion, block: Block, occurs: Boolean, kind: str) -> Unfolding:
@@ -83,4 +82,4 @@ def _steady(near: Expansion, block: Block, occurs: Boolean, kind: str) -> Unfold
     if c != 0 or block[0] not in absent or near.system.domain.is_signed:
         return Unfolding(occurs)
     enters = sp.And(*(compare(v[k], ">=") for k in absent))
-    return Unfolding(occurs & enters, a, tidy(-a * b))
+    return Unfolding(occurs & enters, a, b)
