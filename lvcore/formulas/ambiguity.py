@@ -10,7 +10,9 @@ from collections.abc import Collection
 from lvcore.errors import InputError, quoted
 from lvcore.formulas.notation import GREEK
 from lvcore.formulas.tokens import ambiguous
-from lvcore.formulas.tree import Node, combine
+from lvcore.formulas.tree import COMPARISONS, Node, combine
+
+_STRAY_COMMA = 'unexpected ",". Write decimals with a point. A comma may only join conditions'
 
 
 def refuse_unclear_product(before: list[Node], factor: Node, starts_with_number: bool) -> None:
@@ -25,6 +27,35 @@ def refuse_unclear_product(before: list[Node], factor: Node, starts_with_number:
         raise InputError(f"an operator is missing before {quoted(factor)}")
     if last.op == "num" and re.fullmatch(r"\d+/\d+", str(factor)):
         raise ambiguous(f"{last} {factor}", f"{last} + {factor}", f"{last}*{factor}")
+
+
+def joined_by_commas(parts: list[Node]) -> Node:
+    """All of some conditions. In a, b > 0 the names share the comparison."""
+    conditions: list[Node] = []
+    waiting: list[Node] = []
+    for part in parts:
+        if part.op == "name":
+            waiting.append(part)
+            continue
+        starts_with_name = part.op in COMPARISONS and part.args[0].op == "name"
+        if not part.is_condition or (waiting and not starts_with_name):
+            raise InputError(_STRAY_COMMA)
+        if part.op == "or":
+            raise InputError('beside "or", a comma has two readings. Write "and", with brackets.')
+        if conditions and starts_with_name:
+            _refuse_shared_bounds(conditions[-1], part)
+        conditions += [*(Node(part.op, (name, part.args[1])) for name in waiting), part]
+        waiting = []
+    if waiting:
+        raise InputError(_STRAY_COMMA)
+    return combine("and", conditions)
+
+
+def _refuse_shared_bounds(first: Node, second: Node) -> None:
+    """0 < a, b < 1 may bound each name on one side, or on both."""
+    is_alike = first.op[0] == second.op[0] and first.op[0] in "<>"
+    if is_alike and first.args[0].decimal is not None and first.args[1].op == "name":
+        raise ambiguous(f"{first}, {second}", f"{first} and {second}", "both bounds on each name")
 
 
 def refuse_glued_names(

@@ -19,7 +19,8 @@ import sympy as sp
 from lvcore.errors import InputError, located, quoted, unknown
 from lvcore.formulas.algebra import OPERATIONS, compare, undefined
 from lvcore.formulas.from_sympy import as_text
-from lvcore.formulas.parser import name_of, parse
+from lvcore.formulas.functions import Arguments, signature, value_of_call
+from lvcore.formulas.parser import Context, parse
 from lvcore.formulas.tokens import key
 from lvcore.formulas.tree import COMPARISONS, DERIVATIVES, Node
 
@@ -60,7 +61,8 @@ def _rational(decimal: str) -> sp.Rational:
 class Names:
     """What the names in a formula mean: symbols, of which some are states, and abbreviations.
 
-    ``calculus`` works out a derivative, from its operation and its arguments.
+    ``calculus`` works out a derivative, from its operation and its arguments. ``time`` is another
+    name for t. ``arguments`` has the states of each abbreviation that is defined as a function.
     """
 
     symbols: Mapping[str, sp.Expr] = field(default_factory=dict)
@@ -69,6 +71,8 @@ class Names:
     calculus: Callable[[str, Sequence[sp.Expr]], sp.Expr] | None = field(
         default=None, compare=False, repr=False
     )
+    time: str = "t"
+    arguments: Mapping[str, Arguments] = field(default_factory=dict)
     _built: dict[str, sp.Basic] = field(default_factory=dict, init=False, compare=False, repr=False)
 
     @property
@@ -88,10 +92,11 @@ class Names:
         With ``new``, their formulas may bring names that are not defined yet.
         """
         known = self.known
-        spellings = {}
+        spellings, arguments = {}, dict(self.arguments)
         for given in let:
-            name = name_of(given)
+            name, states = signature(given, self.states, self.time)
             spellings[given] = known.get(key(name), name)
+            arguments[spellings[given]] = states
         if clashes := set(spellings.values()) & set(self.symbols):
             clash = quoted(min(clashes))
             raise InputError(f"let {clash} is already a symbol. Choose another name.")
@@ -100,18 +105,35 @@ class Names:
         lets = dict(self.lets)
         for given, name in spellings.items():
             with located(f"let {quoted(given)}"):
-                lets[name] = parse(as_text(let[given]), known, self.states, new=new)
+                context = Context(known, self.states, arguments, self.time)
+                lets[name] = parse(as_text(let[given]), context, new=new)
             known = {key(used): used for used in lets[name].names} | known
 
         ruler = _Ruler(lets)
         for name in spellings.values():
             ruler.measure(Node("name", text=name))
-        return replace(self, lets=lets)
+        names = replace(self, lets=lets, arguments=arguments)
+        for name in sorted(spellings.values(), key=lambda name: ruler.measured[name].height):
+            with located(f"let {quoted(name)}"):
+                lets[name] = names._without_calls(lets[name])
+        return names
+
+    def _without_calls(self, node: Node) -> Node:
+        """A tree with what each call of an abbreviation stands for."""
+        if not node.has("call"):
+            return node
+        node = replace(node, args=tuple(map(self._without_calls, node.args)))
+        if node.op == "call":
+            function = node.args[0]
+            node = value_of_call(node, self.written_out(function), self.arguments[function.text])
+        _Ruler(self.lets).measure(node)
+        return node
 
     def read(self, text: str, condition: bool = False, **options: bool) -> Node:
         """The tree of a quantity, or of a condition. The options are those of ``parse``."""
-        node = parse(text, self.known, self.states, **options)
+        node = parse(text, Context(self.known, self.states, self.arguments, self.time), **options)
         _Ruler(self.lets).measure(node)
+        node = self._without_calls(node)
         if self.written_out(node, deep=False).is_condition != condition:
             wanted = "a condition, such as a < b" if condition else "a formula, with no comparison"
             raise InputError(f"{quoted(text)} should be {wanted}")

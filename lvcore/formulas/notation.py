@@ -72,6 +72,7 @@ _COMMANDS = {
     "max": " `max`",
     "det": " `det` ",
     "partial": PARTIAL,
+    "infty": "∞",
 }
 
 #: Unicode's combining accents, and the name of each.
@@ -90,7 +91,17 @@ _ACCENTS = {
     "check": "\u030c",
     "dot": "\u0307",
 }
-_UPRIGHT = ("text", "mathrm", "operatorname", "mathit", "textrm", "mathcal")
+_UPRIGHT = (
+    "text",
+    "mathrm",
+    "operatorname",
+    "mathit",
+    "textrm",
+    "textit",
+    "mbox",
+    "mathcal",
+    "mathscr",
+)
 
 #: Every LaTeX command that is understood.
 COMMANDS = frozenset([*_COMMANDS, *_ACCENTS, *_UPRIGHT])
@@ -99,6 +110,11 @@ RAISED_LETTERS = re.compile("[ⁱⁿʰ-ʸˡ-ˣᴬ-ᵡᶛ-ᶿ]+")
 _ITALIC_LETTER = re.compile("[\U0001d434-\U0001d467]")
 _SPACING = re.compile(r"\\[,;:! \\]|[~&]|\{\}")
 _UPRIGHT_WORD = re.compile(rf"\\(?:{'|'.join(_UPRIGHT)})\s*\{{\s*(\w+)\s*\}}")
+#: A letter in braces of its own before a subscript or a star, as in {a}_{1}.
+_BRACED_LETTER = re.compile(
+    r"(?<![_^])(?<![_^] )\{\s*+(`\w+`|[^\W\d_][\u0300-\u030c]?(?:_\w|_\{\w+\})?)\s*+\}"
+    r"(?=\s*+(?:_|\^\s*+\{?\s*+\*))"
+)
 _ACCENTED = re.compile(
     rf"\\(?P<accent>{'|'.join(_ACCENTS)})\s+"
     r"(?:\{\s*(?P<braced>\w)(?P<index>_\{\w+\}|_\w+)?\s*\}|(?P<bare>\w))"
@@ -134,7 +150,9 @@ def _without_commands(text: str) -> str:
     text = _SPACING.sub(" ", text).replace(r"\{", "(").replace(r"\}", ")")
     text = _UPRIGHT_WORD.sub(r"`\1`", text)
     text = re.sub(r"\\([A-Za-z]+)", plain_command, text)
+    text = _BRACED_LETTER.sub(r" \1", text)
     text = _ACCENTED.sub(accented_letter, text)
+    text = _BRACED_LETTER.sub(r" \1", text)
     return re.sub(r"\^\{\*\s*(\d+)\}", r"^*^{\1}", text)  # x^{*2} is the square of x^*
 
 

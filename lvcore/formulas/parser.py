@@ -3,6 +3,7 @@ r"""Read tokens into a tree. Nothing here, or anywhere else, evaluates a user's 
 The parser descends through this grammar, with a method for each rule. Braces mean "any number of"
 and square brackets "optionally".
 
+    list        = disjunction {"," ["and"] disjunction}
     disjunction = conjunction {"or" conjunction}
     conjunction = chain {"and" chain}
     chain       = sum {comparison sum}
@@ -11,18 +12,20 @@ and square brackets "optionally".
     power       = ("+" | "-") power | "e^" power | atom ["^" power]
     atom        = number | name | call | extreme | derivative | group | "\frac" argument argument
     call        = function ["^" argument] (group | power) | "\sqrt" "[" degree "]" argument
+                | abbreviation "(" sum {"," sum} ")"
     extreme     = ("min" | "max") "(" sum {"," sum} ")"
     derivative  = "dot" group | "diff" "(" sum "," name ")" | ("tr" | "det") "(" ")"
-    group       = "(" disjunction ")", in brackets of any shape
+    group       = "(" list ")", in brackets of any shape
 """
 
 import re
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from decimal import Decimal
+from typing import NamedTuple
 
 from lvcore.errors import InputError, located, quoted, unknown
-from lvcore.formulas.ambiguity import refuse_glued_names, refuse_unclear_product
+from lvcore.formulas.ambiguity import joined_by_commas, refuse_glued_names, refuse_unclear_product
 from lvcore.formulas.derivatives import with_derivatives
 from lvcore.formulas.notation import FRACTION, FUNCTIONS, GREEK, UNRESERVED
 from lvcore.formulas.numerals import MAX_DECADES, MAX_DIGITS
@@ -35,31 +38,41 @@ MAX_LENGTH = 100_000  # characters in a formula
 MAX_NAME_LENGTH = 200  # characters
 MAX_DEPTH = 40  # nested brackets, signs and powers
 
+_LONGEST_ARGUMENTS = 60  # tokens in a list of states
 _CLOSING = {"(": ")", "[": "]", "{": "}"}
 _END = Token("end", "")
 
 
-def parse(
-    text: str,
-    known: Mapping[str, str],
-    states: Collection[str] = (),
-    *,
-    new: bool = False,
-    latex: bool = False,
-) -> Node:
-    """The tree of a formula or a condition.
+class Context(NamedTuple):
+    """What is defined. ``known`` has the spelling of each name, by its key.
 
-    ``known`` maps the key of each defined name to its spelling; ``new`` allows other names.
+    ``arguments`` has each abbreviation, with its states if it is defined as a function of some.
     """
+
+    known: Mapping[str, str]
+    states: Collection[str]
+    arguments: Mapping[str, tuple[str, ...]]
+    time: str
+
+
+def parse(text: str, context: Context, *, new: bool = False, latex: bool = False) -> Node:
+    """The tree of a formula or a condition. ``new`` allows names that are not defined."""
+    known, states = context.known, context.states
     with located(f"in {quoted(text)}"):
         if len(text) > MAX_LENGTH:
             raise InputError(f"over the limit of {MAX_LENGTH} characters. Split it with let.")
         has_time = not (new or "dt" in known or ("d" in known and "t" in known))
-        found = with_derivatives(tokens(text, known, latex), known, has_time)
-        parser = _Parser(found, known, states, new)
-        node = parser.disjunction()
+        found = tokens(text, known, latex)
+        if context.time not in known:
+            found = [t._replace(text="t") if t.text == context.time else t for t in found]
+        if new and any(token.mark == "dot" and token.text in states for token in found):
+            known = {**known, **{key(f"{x}_dot"): f"{x}_dot" for x in states}}  # it gets a doubt
+        parser = _Parser(with_derivatives(found, known, has_time), context, new)
+        node = parser.listed()
         if parser.next is not _END:
             raise _unexpected(parser.next)
+        if re.search(r"\d,\d", re.sub(r"_\{[^{}]*\}", "", text)) and parser.has_commas:
+            raise InputError('unexpected ",". Write decimals with a point, or a space after it')
         refuse_glued_names(node, parser.new_names, states, parser.omits_signs)
         if re.search(r"[≈≃]|\\approx|\\simeq", text) and not _gives_only_numbers(node):
             parser.doubts.append(doubt("≈ between two formulas", "equal", "only roughly equal"))
@@ -89,16 +102,15 @@ def name_of(text: str, known: Collection[str] = ()) -> str:
 class _Parser:
     """The state of one reading. A method named after a rule consumes that rule's tokens."""
 
-    def __init__(
-        self, found: list[Token], known: Mapping[str, str], states: Collection[str], new: bool
-    ) -> None:
+    def __init__(self, found: list[Token], context: Context, new: bool) -> None:
         self.stack = found[::-1]  # the tokens still to read, with the next one last
-        self.known = dict(known)
-        self.states = states
+        self.known = known = dict(context.known)
+        self.states, self.arguments = context.states, context.arguments
         self.allows_new_names = new
         self.new_names: set[str] = set()
         self.doubts = [token.doubt for token in found if token.doubt]
         self.depth = 0
+        self.has_commas = False  # between conditions
         self.omits_signs = False  # whether a product has been written without its *
         self.e_is_symbol = "e" in known or any(
             token.text == "e" and after.text != "^"
@@ -132,6 +144,15 @@ class _Parser:
     def at_factor(self) -> bool:
         """Whether a factor starts at the next token."""
         return self.next.kind in ("name", "func", "num") or self.next.text in (*_CLOSING, FRACTION)
+
+    def listed(self) -> Node:
+        """Conditions joined by commas, or just one formula."""
+        parts = [self.disjunction()]
+        while self.take(","):
+            self.take("and")
+            self.has_commas = True
+            parts.append(self.disjunction())
+        return parts[0] if len(parts) == 1 else joined_by_commas(parts)
 
     def disjunction(self) -> Node:
         parts = [self.conjunction()]
@@ -234,7 +255,7 @@ class _Parser:
                     doubt(token.text, "a function (bracket its argument)", "a symbol")
                 )
             if token.text in EXTREMES and (opening := self.take(*_CLOSING)):
-                return self.extreme(token.text, opening)
+                return apply(token.text, *self.sums(opening))
         if token.kind == "name":
             return self.name(token)
         if token.kind == "func":
@@ -250,18 +271,17 @@ class _Parser:
         raise _unexpected(token)
 
     def group(self, opening: str) -> Node:
-        inner = self.disjunction()
-        if self.next.text == ",":
-            raise _unexpected(self.next)
+        inner = self.listed()
         self.close(opening)
         return inner
 
-    def extreme(self, which: str, opening: str) -> Node:
+    def sums(self, opening: str) -> list[Node]:
+        """The arguments of a function, after its opening bracket."""
         items = [self.sum()]
         while self.take(","):
             items.append(self.sum())
         self.close(opening)
-        return apply(which, *items)
+        return items
 
     def derivative(self, which: str) -> Node:
         states = [Node("name", text=state) for state in self.states]
@@ -309,7 +329,7 @@ class _Parser:
         name = self.known.get(key(token.text), token.text)
         marks = token.mark.split("_") if token.mark else []
         if key(name) not in self.known and not self.allows_new_names and not marks:
-            base = self.known.get(key(name.removesuffix("_star")))
+            base = self.known.get(key(re.sub("_(star|ast)$", "", name)))
             name, marks = (base, ["star"]) if base in self.states and base else (name, [])
         stars = marks.count("star")
         if stars and (starred := "_".join([name, *marks[:stars]])) in self.states:
@@ -323,6 +343,8 @@ class _Parser:
         base, is_labelled, _ = name.partition("_sup")
         if is_labelled and base in self.states and name not in self.states:
             self.doubts.append(doubt(f"a superscript in brackets on {base}", "a label", "a power"))
+        if self.next.text == "(" and (call := self.called(self.known.get(key(name), name))):
+            return call
         if self.next.text == "(":
             self.bracket_after(name)
         if key(name) not in self.known:
@@ -331,6 +353,24 @@ class _Parser:
             self.known[key(name)] = name
             self.new_names.add(name)
         return Node("name", text=self.known[key(name)], mark="_".join(marks))
+
+    def called(self, name: str) -> Node | None:
+        """An abbreviation with its arguments, if that is what the next bracket holds."""
+        if name not in self.arguments:
+            return None
+        function, ahead = Node("name", text=name), self.after_next(_LONGEST_ARGUMENTS)
+        inside = "".join(token.text + token.mark for token in ahead)
+        if inside.startswith("t)") and "t" not in self.known:
+            self.skip(3)
+            return function
+        listed = inside.replace("(t)", "").partition(")")[0].split(",")
+        are_states = all(self.known.get(key(each)) in self.states for each in listed)
+        if not (self.arguments[name] or are_states):
+            return None
+        call = Node("call", (function, *self.sums(self.take("("))))
+        if len(call.args) == 2 and call.args[1].op == "add":
+            self.doubts.append(doubt(f"{name}({call.args[1]})", "a function's value", "a product"))
+        return call
 
     def bracket_after(self, name: str) -> None:
         """Pass over the (t) of x(t). Any other bracket is a factor, unless it looks like a call."""
@@ -380,7 +420,4 @@ def _unexpected(token: Token) -> InputError:
     """The error for a token that no rule allows here."""
     if token is _END:
         return InputError("it ends too soon")
-    message = f"unexpected {quoted(token.text)}"
-    if token.text == ",":
-        message += '. Write decimals with a point, and join conditions with "and"'
-    return InputError(message)
+    return InputError(f"unexpected {quoted(token.text)}")

@@ -10,6 +10,7 @@ from collections.abc import Container, Iterator
 from typing import NamedTuple
 
 from lvcore.errors import InputError, quoted
+from lvcore.formulas.layout import without_layout
 from lvcore.formulas.notation import (
     FRACTION,
     FUNCTIONS,
@@ -21,6 +22,7 @@ from lvcore.formulas.notation import (
     spelled,
 )
 from lvcore.formulas.readings import doubt, is_as_released
+from lvcore.formulas.scripts import RAISED_FIRST, with_plain_scripts
 
 _MARK = f"[{''.join(MARKS)}]"
 _STAR = r"\^\s*(?:\*|\{(?:\s*\*){1,3}\s*\})"
@@ -44,9 +46,10 @@ _OF_JACOBIAN = re.compile(r"(?<![A-Za-z`\\])([Tt]r|[Dd]et)(?=\s*\(\s*J\s*\))")
 #: A name as it is typed in a program, such as R_max.
 _TYPED = re.compile(rf"(?P<word>[A-Za-z](?:[A-Za-z0-9]|_[A-Za-z0-9Α-ω])*)(?P<star>{_STAR})?")
 _NUMBER = re.compile(r"(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?")
-_OPERATOR = re.compile(r"\*\*|<=|>=|!=|==|[-+*/^<>=()\[\]{}±∓§,'∂]")
+_OPERATOR = re.compile(r"\*\*|<=|>=|!=|==|[-+*/^<>=()\[\]{}±∓§,;.'∂]")
 _LONGEST_RUN = 6  # letters of a name inside a product
 _RAISED_DOT = re.compile(r"(?<![\w.^])\d+[·⋅∙]\d+(?![\d.]|\s*(?:\^|[⁰¹²³⁴-⁹⁺⁻]))")
+_REPEATED_MINUS = re.compile(r"-\s*+(?:\\nonumber\s*+)?\\\\(?:[\s&]|\\q?quad)*+-")
 _SYNONYMS = {"**": "^", "==": "="}
 _MATH_DELIMITER = re.compile(r"\$+|\\[()\[\]]")
 
@@ -76,19 +79,25 @@ def tokens(text: str, known: Container[str], latex: bool = False) -> list[Token]
     for reserved in (FRACTION, "`"):
         if reserved in text:
             raise InputError(f"unexpected {quoted(reserved)}")
-    pieces = _MATH_DELIMITER.split(text)
+    pieces = _MATH_DELIMITER.split(without_layout(text))
     if len(pieces) % 2 == 0:
         raise InputError("a $ sign has no partner")
     doubts = [doubt(dot, "a decimal number", "a product") for dot in _RAISED_DOT.findall(text)]
+    if _REPEATED_MINUS.search(text):
+        doubts.append(doubt("- on both sides of a line break", "one minus sign", "two"))
     if is_as_released():
         doubts += [
             doubt(raised, "an exponent", "a factor") for raised in RAISED_LETTERS.findall(text)
         ]
+    is_all_latex = len(pieces) == 1 and "\\" in text
     found: list[Token] = []
     for place, piece in enumerate(pieces):
         between_dollars = place % 2 == 1
-        in_latex = latex or between_dollars or is_latex(piece)
+        in_latex = latex or between_dollars or is_latex(piece) or is_all_latex
         plain = normalise(piece)
+        if in_latex and is_as_released():
+            doubts += [doubt(f[0], "two scripts", "one") for f in RAISED_FIRST.finditer(plain)]
+        plain = with_plain_scripts(plain, swap=in_latex and not is_as_released())
         if not is_as_released():
             plain = _LABELLED.sub(_with_label, plain)
             plain = _CALLED.sub(r"`\1`", plain) if in_latex else plain
@@ -99,9 +108,19 @@ def tokens(text: str, known: Container[str], latex: bool = False) -> list[Token]
             doubts += [doubt(f[0], "a label", "a power") for f in _LABELLED.finditer(plain)]
             called = _CALLED.findall(plain) if in_latex else ()
             doubts += [doubt(name, "a function", "*".join(name)) for name in called]
+    if len(found) > 1 and found[-1].text in (",", ".", ";"):
+        found.pop()
+    doubts += _two_stars(found)
     if doubts and found:
         found[0] = found[0]._replace(doubt="; ".join(doubts))
     return found
+
+
+def _two_stars(found: list[Token]) -> list[str]:
+    """Alone, x_* is a state at a point, as x^* is. Side by side they are not one thing."""
+    starred = {token.text for token in found if "star" in token.mark}
+    both = sorted(starred & {token.text[:-4] for token in found if token.text.endswith("_ast")})
+    return [doubt(f"{name}_* beside {name}^*", "one quantity", "two") for name in both]
 
 
 def _with_label(found: re.Match[str]) -> str:

@@ -1,9 +1,8 @@
-r"""Read a system from lines of text.
+"""Read a system from lines of text.
 
-Each equation has a derivative on the left, as x', \dot{x}, dx/dt or \frac{dx}{dt}, and its rate on
-the right. The names on the left are the states. Every other name on the right is a parameter,
-unless it is an abbreviation, or the pi of a sine or cosine. In an assumption, ``all`` stands for
-each parameter in turn.
+Each equation has a derivative on the left, and its rate on the right. The names on the left are the
+states. Every other name on the right is a parameter, unless it is an abbreviation, or the pi of a
+sine or cosine. In an assumption, ``all`` stands for each parameter in turn.
 """
 
 import re
@@ -18,21 +17,12 @@ from lvcore.errors import InputError, located, quoted
 from lvcore.formulas.algebra import conjuncts, substitute
 from lvcore.formulas.from_sympy import as_text, tree
 from lvcore.formulas.names import Names
-from lvcore.formulas.notation import is_latex, normalise
-from lvcore.formulas.parser import MAX_NAME_LENGTH, name_of
 from lvcore.formulas.readings import doubt, doubts_in, is_as_released
 from lvcore.formulas.tokens import key
 from lvcore.formulas.tree import PI, Node
 from lvcore.models.domain import Domain
-from lvcore.models.misreadings import comma_names, doubts_about, without_number
-
-#: Left-hand sides once normalised and without spaces. The groups together spell the state.
-_DERIVATIVES = [
-    r"(.+?)(?:'|\^\{?'\}?)(_.+?)?(?:\(t\))?",  # x', x'_1, x^{'}(t)
-    r"(.+?)\u0307(.*?)(?:\(t\))?",  # \dot{x}, \dot{x}_1
-    r"d(.+?)(?:\(t\))?/dt",  # dx/dt
-    r"§\{d(.+?)(?:\(t\))?\}\{dt\}",  # \frac{dx}{dt}
-]
+from lvcore.models.misreadings import comma_names, doubts_about
+from lvcore.models.sides import Equation, equations_in, split
 
 
 class Equations(NamedTuple):
@@ -46,14 +36,6 @@ class Equations(NamedTuple):
     domain: Domain
 
 
-class _Equation(NamedTuple):
-    """One line: the state that it is for, its right-hand side, and whether that is LaTeX."""
-
-    state: str
-    rate: str
-    latex: bool
-
-
 def read_equations(
     equations: Sequence[str],
     assume: Sequence[str],
@@ -61,8 +43,12 @@ def read_equations(
     domain: Sequence[str] | None = None,
 ) -> Equations:
     """The names, rates and assumptions in a model's text."""
-    equations, assume = _lines(equations, "equations"), _lines(assume, "assume")
-    sides = [_split(equation) for equation in equations]
+    is_block = isinstance(equations, str) and re.search(r"\\begin|\\\\", equations)
+    blocks = [str(equations)] if is_block else _lines(equations, "equations")
+    equations = [equation for block in blocks for equation in equations_in(block)]
+    assume = _lines(assume, "assume")
+    sides = [split(equation) for equation in equations]
+    time = _time_of(sides)
     states = tuple(side.state for side in sides)
     if not states or len(set(map(key, states))) < len(states):
         raise InputError("a model needs one equation, and only one, for each state")
@@ -70,7 +56,7 @@ def read_equations(
     # The parameters are not known until the rates have been read, so any name is let in at first.
     texts = [side.rate for side in sides]
     apart = comma_names([*equations, *map(as_text, let.values())])
-    names = Names(states=states).plus([*states, *([] if is_as_released() else apart)])
+    names = Names(states=states, time=time).plus([*states, *([] if is_as_released() else apart)])
     names = names.abbreviating(let, new=True)
     rates, constants = [], {}
     for side in sides:
@@ -86,9 +72,10 @@ def read_equations(
         names, constants = Names(symbols, states), {"pi": PI}
         rates = [Names(lets=constants).written_out(rate) for rate in rates]
     if "t" in names.symbols:
-        raise InputError("the equations cannot depend on the time t. Rename a parameter called t.")
+        remedy = f"Rename a parameter called {time}."
+        raise InputError(f"the equations cannot depend on the time {time}. {remedy}")
     # Read again, an abbreviation may use only the names that the equations have.
-    names = Names(names.symbols, states, constants).abbreviating(let)
+    names = Names(names.symbols, states, constants, time=time).abbreviating(let)
 
     assumed = [_assumed(line, names) for line in assume]
     conditions = [_assumption(node, names) for node in assumed]
@@ -121,18 +108,12 @@ def _lines(lines: Sequence[str], what: str) -> list[str]:
     return list(lines)
 
 
-def _split(equation: str) -> _Equation:
-    """The two sides of an equation."""
-    left, _, right = re.sub(r"\$|\\[()\[\]]", "", equation).partition("=")
-    derivative = re.sub(r"[\s`]", "", normalise(left[:MAX_NAME_LENGTH]))
-    for pattern in _DERIVATIVES:
-        found = re.fullmatch(pattern, derivative)
-        if found and right:
-            state = name_of("".join(found.groups(default="")))
-            rate = right.strip().rstrip(",;")
-            rate = rate if is_as_released() else without_number(rate)
-            return _Equation(state, rate, is_latex(equation))
-    raise InputError(f"{quoted(equation)} should start with x' =, dx/dt = or \\dot{{x}} =")
+def _time_of(sides: Sequence[Equation]) -> str:
+    """What the equations call the time."""
+    times = sorted({side.time for side in sides if side.time}) or ["t"]
+    if len(times) > 1:
+        raise InputError(f"the equations have two times, {times[0]} and {times[1]}. Use one.")
+    return times[0]
 
 
 def _has_constant_pi(rates: Sequence[Node]) -> bool:

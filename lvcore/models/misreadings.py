@@ -16,7 +16,7 @@ from lvcore.formulas.tree import Node
 _LETTER = re.compile(
     r"(?P<letter>\\math[a-z]+\s*\{\s*\w\s*\}|\\[A-Za-z]+|[^\W\d_])(?:_\{[^{}]*\}|_\w|[\d₀-₉]+)?"
 )
-_VARIANT = re.compile(r"\\(var|ell|mathcal)|[ϕϵϑϱϖϰ𝜙𝜖𝜗𝜚𝜛𝜘]")
+_VARIANT = re.compile(r"\\(var|ell|mathcal|mathscr)|[ϕϵϑϱϖϰ𝜙𝜖𝜗𝜚𝜛𝜘]")
 _NUMBER_IN_BRACKETS = r"\(\s*(?:[A-Z]\.?)?\d+(?:\.\d+)*[a-z]?\s*\)"
 _GAP = r"(?:\\q?quad|\\hfill|\\[,;: ]|~|\t|\s\s|,)"
 #: An equation's number, set off from it; and a bracket at its end that may be one.

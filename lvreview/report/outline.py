@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from lvcore.errors import InputError
-from lvcore.formulas.parser import parse
+from lvcore.formulas.parser import Context, parse
 from lvcore.formulas.tree import Node
 from lvreview.judging.verdict import Verdict
 from lvreview.kind import Layout, Part
@@ -110,7 +110,7 @@ def own_sentence(words: str) -> Line:
         piece: str | Quoted = part
         if place % 2 == 1:
             with suppress(InputError):
-                piece = Quoted(part, parse(part, {}, new=True))
+                piece = Quoted(part, parse(part, Context({}, (), {}, "t"), new=True))
         line.append(piece)
     return tuple(line)
 
