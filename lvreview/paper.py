@@ -27,6 +27,7 @@ from lvreview.judging.case import Case, tried
 from lvreview.judging.verdict import Verdict
 from lvreview.reading import contents
 from lvreview.reading.contents import SECONDS
+from lvreview.reading.pasted import made_plain
 from lvreview.reading.schema import MAX_MEGABYTES, PaperFile, read_tables
 from lvreview.report import readings, wording
 from lvreview.report.finding import Finding, Findings
@@ -46,7 +47,7 @@ def load(paper: str | Path, seconds: float = SECONDS) -> "Paper":
         raise InputError(f"seconds should be a positive number, not {quoted(seconds)}")
     path = _path_of(paper)
     try:
-        return _read(read_tables(read_text(path, MAX_MEGABYTES)), path, seconds)
+        return _read(made_plain(read_tables(read_text(path, MAX_MEGABYTES))), path, seconds)
     except InputError as error:
         name = path.name if path.parent == PAPERS else str(path)
         raise at_place(name, error, joint=", " if error.placed else ": ") from None

@@ -26,6 +26,7 @@ from lvcore.exact.fields import Number, ball
 from lvcore.exact.spectra import eigenvalues
 from lvcore.formulas.algebra import substitute
 from lvcore.formulas.decimals import shown
+from lvcore.formulas.pasting import last_side
 from lvcore.formulas.tree import Node, combine
 from lvreview.claim import Claim
 from lvreview.diagnosis.floats import FloatModel
@@ -37,7 +38,7 @@ from lvreview.pairing import cheapest_pairing
 from lvreview.pointwise.instance import Check, Instance
 from lvreview.pointwise.matching import Match, roots_in_words
 from lvreview.precision import RELATIVE
-from lvreview.reading.printed import for_each_state, with_column
+from lvreview.reading.printed import as_list, for_each_state, with_column
 
 _UNIT = Node("name", text="i")
 _ROOT_ERROR = 1e-25  # relative: a numerical root is good to 30 digits
@@ -59,7 +60,9 @@ class Eigenvalues(Kind):
     false = "the eigenvalues are not the Jacobian's"
 
     def read(self, claim: Claim, printed: Any) -> Claim:
+        printed = as_list(printed)
         items = printed if isinstance(printed, list) else [printed]
+        items = [each for item in items for each in _without_names(item)]
         items = [each for item in items for each in _both_signs(item)]
         if _uses_unit(claim) and "j" not in claim.names.known:
             items = [_with_plain_unit(item) for item in items]
@@ -121,6 +124,15 @@ class Eigenvalues(Kind):
 
 def _uses_unit(claim: Claim) -> bool:
     return claim.names.symbols.get("i") is sp.I
+
+
+def _without_names(text: Any) -> list[Any]:
+    """The value in lambda_1 = a, and twice that in lambda_1 = lambda_2 = a."""
+    if not isinstance(text, str) or "=" not in text:
+        return [text]
+    names = re.findall(r"(?:lambda|λ)_?\{?([\d, ]*)\}?\s*=", text)
+    count = sum(name.count(",") + 1 for name in names)
+    return [last_side(text)] * (max(count, 1) if len(_both_signs(text)) == 1 else 1)
 
 
 def _both_signs(text: Any) -> list[Any]:

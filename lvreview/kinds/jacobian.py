@@ -1,6 +1,7 @@
 """``jacobian`` and ``charpoly``: the matrix J = df/dx, and det(lambda I - J), entry by entry."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,14 @@ import sympy as sp
 
 from lvcore.analysis.spectrum import Spectrum
 from lvcore.exact.spectra import characteristic
+from lvcore.formulas.pasting import matrix_rows
 from lvreview.claim import Claim
 from lvreview.diagnosis.floats import FloatModel
 from lvreview.judging.question import Entry, Question, comparison, entry
 from lvreview.judging.scope import Scope
 from lvreview.kind import Kind, Layout, Predictor, Result, Stage, register
 from lvreview.pointwise.instance import Check, Instance
+from lvreview.reading.polynomials import coefficients, is_polynomial
 from lvreview.reading.printed import for_each_state, listed, with_cells, with_column
 
 
@@ -29,6 +32,7 @@ class Jacobian(Kind):
 
     def read(self, claim: Claim, printed: Any) -> Claim:
         n = len(claim.model.states)
+        printed = (matrix_rows(printed) if isinstance(printed, str) else None) or printed
         cells = {
             (i, j): item
             for i, row in enumerate(listed(printed, n, "printed"))
@@ -86,6 +90,9 @@ class CharacteristicPolynomial(Kind):
     false = "the characteristic polynomial differs from the derivation"
 
     def read(self, claim: Claim, printed: Any) -> Claim:
+        if is_polynomial(claim, printed):
+            nodes = coefficients(claim, printed)
+            return replace(claim, printed=nodes, slots=tuple((k, 0) for k in range(len(nodes))))
         return with_column(claim, for_each_state(printed, claim.names, "printed"))
 
     def at_point(self, here: Instance) -> Check:

@@ -9,7 +9,9 @@ from dataclasses import replace
 from typing import Any
 
 from lvcore.errors import InputError, quoted, unknown
+from lvcore.formulas import pasting
 from lvcore.formulas.algebra import substitute
+from lvcore.formulas.layout import without_delimiters
 from lvcore.formulas.names import Names
 from lvcore.formulas.parser import name_of
 from lvcore.formulas.tokens import key
@@ -50,8 +52,14 @@ def with_column(claim: Claim, items: Iterable[Any]) -> Claim:
     return with_cells(claim, {(row, 0): item for row, item in enumerate(items)})
 
 
+def as_list(printed: Any) -> Any:
+    """A pasted tuple, set or column as a list. Anything else is left as it is."""
+    return (pasting.items(printed) if isinstance(printed, str) else None) or printed
+
+
 def listed(items: Any, count: int, what: str) -> list[Any]:
     """A list with an item for each state. With one state the brackets may be left out."""
+    items = as_list(items)
     if count == 1 and not isinstance(items, list):
         return [items]
     if not isinstance(items, list) or len(items) != count:
@@ -72,8 +80,18 @@ def for_some_states(table: Any, names: Names, what: str) -> list[tuple[int, Any]
     return [(places[key(name_of(state))], as_text(item)) for state, item in table.items()]
 
 
+def _by_state(items: Any) -> Any:
+    """A list such as x^* = 1, y^* = 2 as a table by state, since its order may be another."""
+    if not isinstance(items, list) or not all(isinstance(i, str) and "=" in i for i in items):
+        return items
+    names = (name_of(f"${pasting.sides(without_delimiters(item))[0]}$") for item in items)
+    states = (re.sub("_(star|ast|bar|hat|tilde)$", "", name) for name in names)
+    return dict(zip(states, map(pasting.last_side, items))) or items
+
+
 def for_each_state(items: Any, names: Names, what: str) -> list[str]:
     """The text of one formula for each state, from a list or from a table by state."""
+    items = _by_state(as_list(items))
     if isinstance(items, dict):
         by_place = dict(for_some_states(items, names, what))
         items = [by_place[place] for place in sorted(by_place)]

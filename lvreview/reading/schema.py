@@ -79,6 +79,7 @@ class About(_Table):
     doi: Text = ""
     note: Text = ""
     source: Text = ""
+    macros: Texts = []
     values_from: dict[str, Text] = {}
 
 
