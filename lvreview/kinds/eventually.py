@@ -8,15 +8,16 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import sympy as sp
 from sympy.logic.boolalg import Boolean
 
 from lvcore.analysis.equilibria import faces
+from lvcore.analysis.equilibrium import Equilibrium
 from lvcore.analysis.region import Region, Witness
-from lvcore.analysis.signs import positive
+from lvcore.analysis.signs import defined
 from lvcore.errors import InputError, TimedOut, Undecided, quoted
 from lvcore.exact.evaluation import Truth, every
 from lvcore.exact.faces import on_face
@@ -24,7 +25,7 @@ from lvcore.exact.fields import ball, sign
 from lvcore.exact.flow import Vector
 from lvcore.exact.numbers import NoValue, rational
 from lvcore.exact.spectra import inertia
-from lvcore.formulas.algebra import compare, substitute
+from lvcore.formulas.algebra import compare, substitute, undefined
 from lvcore.formulas.tree import Node
 from lvreview.claim import Claim
 from lvreview.judging.long_run import Starts, is_feasible
@@ -36,7 +37,8 @@ from lvreview.pointwise.matching import in_words, listed
 from lvreview.precision import with_thresholds_moved
 from lvreview.proofs.long_run.eventual import why_eventually
 from lvreview.reading.printed import formula
-from lvreview.runs.fates import BUDGET
+from lvreview.runs.fates import BUDGET, DIFFER
+from lvreview.runs.integrators import is_at_rest, nudged
 from lvreview.runs.limit_sets import Escapes, LimitSet, Shape, limit_set
 from lvreview.sketch import Sketch
 
@@ -98,7 +100,7 @@ class Eventually(Kind):
                 yield starts.are_covered, passed
                 return
             for point in points[::-1]:
-                meets = sp.And(*(compare(substitute(e, point.coordinates), "<=") for e in excesses))
+                meets = sp.And(*(_at_point(e, point, "<=") for e in excesses))
                 if starts.region.plainly(meets & is_feasible(point)) and (
                     words := starts.why_attracts(point)
                 ):
@@ -150,7 +152,15 @@ def _rests_past(starts: Starts, excesses: list[sp.Expr]) -> Boolean:
         return sp.false
     inner = (each for each in starts.candidates() if len(each.present) == len(each.point))
     pairs = product(inner, excesses)
-    return sp.Or(*(is_feasible(p) & positive(substitute(e, p.coordinates)) for p, e in pairs))
+    return sp.Or(*(is_feasible(p) & _at_point(e, p, ">") for p, e in pairs))
+
+
+def _at_point(excess: sp.Expr, point: Equilibrium, comparison: str) -> Boolean:
+    """Where an excess has a value at a point, and so is continuous there, and has some sign."""
+    if undefined(value := substitute(excess, point.coordinates)):
+        return sp.false
+    has_value = substitute(defined(excess, real=True), point.coordinates)
+    return has_value & compare(value, comparison)
 
 
 def _bounds(claim: Claim, node: Node) -> Iterator[Node]:
@@ -227,28 +237,38 @@ def _at_equilibria(here: Instance) -> Check | None:
     return None
 
 
+class _Run(NamedTuple):
+    """Whether a run meets the bounds, and what it does."""
+
+    holds: Truth
+    words: str
+    blows_up: bool = False
+
+
 def _by_run(here: Instance, start: Vector) -> Check:
     budget = _SEARCH_BUDGET if here.has_witness else BUDGET
-    holds, words = _verdict_of_run(here, start, budget, second=False)
-    if holds is False and _verdict_of_run(here, start, budget, second=True)[0] is not False:
+    run = _verdict_of_run(here, start, budget, second=False)
+    if run.holds is False and _verdict_of_run(here, start, budget, second=True).holds is not False:
         return Check(None, reason="a second integrator did not confirm the run")
-    return Check(holds, truth=lambda: words, reason=words, is_numerical=True)
+    if run.holds is False and not is_at_rest(here.flow, start):  # it may be on the edge of a basin
+        sides = (_verdict_of_run(here, nudged(start, way), budget, False) for way in (1, -1))
+        if any(side.holds is not False or side.blows_up != run.blows_up for side in sides):
+            return Check(None, reason=DIFFER)
+    return Check(run.holds, truth=lambda: run.words, reason=run.words, is_numerical=True)
 
 
-def _verdict_of_run(
-    here: Instance, start: Vector, budget: float, second: bool
-) -> tuple[Truth, str]:
+def _verdict_of_run(here: Instance, start: Vector, budget: float, second: bool) -> _Run:
     try:
         found = limit_set(here.flow, start, budget, second)
     except Escapes as error:
-        return (False if _escape_breaks(here, error) else None), str(error)
+        holds = False if _escape_breaks(here, error) else None
+        return _Run(holds, str(error), blows_up=error.growing is None)
     if found.exact is not None and not found.error:
         meets, words = _meets(here, found.exact)
-        return meets, f"the run settles at {listed(found.exact)}, with {words}".removesuffix(
-            ", with "
-        )
+        settles = f"the run settles at {listed(found.exact)}"
+        return _Run(meets, f"{settles}, with {words}" if words else settles)
     answers = [_along(here, bound, found) for bound in here.claim.options["bounds"]]
-    return every(a for a, _ in answers), next((w for a, w in answers if not a), "")
+    return _Run(every(a for a, _ in answers), next((w for a, w in answers if not a), ""))
 
 
 def _escape_breaks(here: Instance, error: Escapes) -> bool:

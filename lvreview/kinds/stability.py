@@ -212,7 +212,8 @@ def _shape_at_point(here: Instance, near: Behaviour) -> Check:
     }
     holds = None if counts.unknown else truths[word]()
     is_guess = near.seems_a_centre and word in ("centre", "stable focus")
-    true = next((each for each in SHAPES if not is_guess and truths[each]()), None)
+    proved = (each for each in SHAPES if not (each == "centre" and near.seems_a_centre))
+    true = next((each for each in proved if not is_guess and truths[each]()), None)
     words = _with_article(true) if true and not _is("saddle", near) else _truth(near)
     return Check(
         word == "centre" if is_guess else holds,

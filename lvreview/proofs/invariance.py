@@ -115,6 +115,8 @@ def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
     inside = region & orthant(system) & sp.And(*(compare(wall, ">=") for wall in walls))
     if not system.domain.is_signed and not inside.always(stays_nonnegative(system)):
         return False
+    if not has_no_pole(system, inside):
+        return False
     is_thin = any(part.rel_op in ("<", ">", "==") for part in on_states.atoms(sp.Rel))
     if is_thin and _off_roots(system) is not sp.true:
         return False
@@ -142,6 +144,13 @@ def is_invariant(system: System, on_states: Boolean, region: Region) -> bool:
         )
 
     return all(map(points_inwards, walls))
+
+
+def has_no_pole(system: System, region: Region) -> bool:
+    """Whether no rate is infinite at a positive state of a region. A solution would end there."""
+    powers = (p for p in system.rates.atoms(sp.Pow) if p.exp.is_negative and p.has(*system.states))
+    inside = region & system.domain.positive(*system.states)
+    return all(inside.plainly(compare(power.base, "!=")) for power in powers)
 
 
 def _poles(walls: list[sp.Expr], system: System) -> list[sp.Expr]:

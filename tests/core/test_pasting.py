@@ -82,7 +82,7 @@ def test_what_may_have_two_readings_keeps_a_doubt(text):
         rf"\begin{{align}} \dot x &= {X}, \label{{a}} \\ \dot y &= {Y}. \nonumber \end{{align}}",
         rf"\begin{{eqnarray*}} x' &=& {X} \\[1ex] y' &=& {Y} \\ \end{{eqnarray*}}",
         rf"$$\begin{{cases}} \frac{{d}}{{dt}}x = {X}; \\ \frac{{d}}{{dt}}(y) = {Y} \end{{cases}}$$",
-        rf"\left\{{ {{\begin{{array}}{{l@{{}}l}} x'(T) = {X} \\ y'(T) = {Y} \end{{array}}}} \right.",
+        rf"\left\{{ {{\begin{{array}}{{l@{{}}}} x'(T) = {X} \\ y'(T)={Y} \end{{array}}}} \right.",
         rf"\[ {{dx \over d\tau}} = {X}, \qquad \frac{{{{\rm d}}y}}{{{{\rm d}}\tau}} = {Y} \]",
         rf"\frac{{{{dx}}}}{{{{dt}}}} = {X} \equiv f(x,y) \\ \frac{{dy(t)}}{{dt}} = g_1 = {Y}",
         rf"x' &= {X}, & x(0) &= x_0 > 0, \\ y' &= {Y}, \quad t \ge 0, & y(0) &\geq 0",

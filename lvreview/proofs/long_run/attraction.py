@@ -17,7 +17,7 @@ from lvcore.analysis.signs import is_zero
 from lvcore.errors import Undecided
 from lvcore.formulas.algebra import compare, conjuncts, substitute, undefined
 from lvcore.models.domain import solved_for
-from lvreview.proofs.invariance import along_solutions
+from lvreview.proofs.invariance import along_solutions, has_no_pole
 from lvreview.proofs.linear import tidy
 from lvreview.proofs.long_run.frames import Frame, rates_of
 from lvreview.proofs.long_run.functions import by_function, dies_out
@@ -34,6 +34,8 @@ def why_attracts(frame: Frame, on_start: Boolean = sp.true) -> str | None:
     """The argument in words, if every positive start that meets a condition goes to the point."""
     with suppress(Undecided):
         limit = LimitSet(frame.system, frame.region, substitute(on_start, frame.changes), frame)
+        if not has_no_pole(frame.system, frame.region & limit.facts):
+            return None
         steps = _directly(frame, limit) or (limit.is_bounded and _in_the_limit(frame, limit))
         return "; ".join(steps) if steps else None
     return None

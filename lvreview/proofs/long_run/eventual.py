@@ -9,6 +9,7 @@ from sympy.logic.boolalg import Boolean
 from lvcore.analysis.region import Region
 from lvcore.errors import Undecided
 from lvcore.models.system import System
+from lvreview.proofs.invariance import has_no_pole
 from lvreview.proofs.linear import tidy
 from lvreview.proofs.long_run.attraction import WALLS, narrow, on_limit_set
 from lvreview.proofs.long_run.frames import rates_of, system_of
@@ -30,6 +31,8 @@ def why_eventually(
     with suppress(Undecided):
         system = _without_tallies(system, region, sp.Tuple(*excesses, *persisting, on_start))
         limit, waiting = LimitSet(system, region, on_start), list(excesses)
+        if not has_no_pole(system, region & limit.facts):
+            return None
         for turn in range(_ROUNDS + 2):
             waiting = [each for each in waiting if not _is_met(limit, each)]
             if turn == 0 and not limit.is_bounded:
