@@ -16,10 +16,21 @@ _MARKS = [
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
 _NOT_TEXT = "this is not a text file. Save it as plain text in UTF-8."
+#: What other code pages turn into when read as Windows-1252: an undefined byte, a run or a whole
+#: word of accented letters, or a stray sign in a word.
+_GARBLED = re.compile(
+    r"\ufffd|[¡-ÿ]{3}|(?<![^\W\d_])[¡-ÿ]{2}(?![^\W\d_])|[ƒˆ˜]"
+    r"|[¡-¦¨¬¯³¸¹¼-¿‚„†‡‰‹›][^\W\d_]|[^\W\d_][¡-¦¨¬¯¸¼-¿]"
+)
 
 
 def read_text(path: Path, megabytes: int) -> str:
     """The text of a file in UTF-8, UTF-16, UTF-32 or Windows-1252, with any line ends."""
+    return read_decoded(path, megabytes)[0]
+
+
+def read_decoded(path: Path, megabytes: int) -> tuple[str, bool]:
+    """The text of a file, and whether it is Unicode. If not, Windows-1252 is only a guess."""
     try:
         if path.exists() and not path.is_file():
             raise InputError("this is not a file")
@@ -29,12 +40,31 @@ def read_text(path: Path, megabytes: int) -> str:
         raise InputError(f"cannot be read ({error.strerror})") from None
     if len(raw) > megabytes * 2**20:
         raise InputError(f"the file is over the limit of {megabytes} MB. Split it.")
-    text = _decoded(raw)
+    if workbook := _workbook(raw):
+        raise InputError(f"this is {workbook}, not a text file. Save the sheet as CSV in UTF-8.")
+    text, is_unicode = _decoded(raw)
     # Drop a byte order mark and padding at the end. A file of nothing but padding is not text.
     trimmed = text.lstrip("\ufeff").rstrip("\x1a\0") or text[:1]
     if "\0" in trimmed:
         raise InputError(_NOT_TEXT)
-    return re.sub(r"\r+\n|\r", "\n", trimmed)
+    return re.sub(r"\r+\n|\r", "\n", trimmed), is_unicode
+
+
+def is_garbled(text: str) -> bool:
+    """Whether text that was read as Windows-1252 is unlike any language written in it."""
+    return bool(_GARBLED.search(text))
+
+
+def _workbook(raw: bytes) -> str | None:
+    """The kind of workbook that a file is, whatever its name."""
+    if raw.startswith(b"PK\x03\x04"):
+        if b"opendocument.spreadsheet" in raw:
+            return "an OpenDocument workbook (ods)"
+        if b"xl/workbook" in raw:
+            return "an Excel workbook (xlsx)"
+    if raw.startswith(b"\xd0\xcf\x11\xe0") and "WordDocument".encode("utf-16-le") not in raw:
+        return "an Excel workbook (xls)"
+    return None
 
 
 def _encoding(raw: bytes) -> str:
@@ -46,14 +76,14 @@ def _encoding(raw: bytes) -> str:
     return "utf-8"
 
 
-def _decoded(raw: bytes) -> str:
+def _decoded(raw: bytes) -> tuple[str, bool]:
     encoding = _encoding(raw)
     try:
-        return raw.decode(encoding)
+        return raw.decode(encoding), True
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(_NOT_TEXT) from None
-        return raw.decode("cp1252", errors="replace")
+        return raw.decode("cp1252", errors="replace"), False
 
 
 def csv_text(rows: Iterable[Sequence[object]]) -> str:
