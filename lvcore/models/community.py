@@ -6,6 +6,7 @@ formulas can use.
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -55,10 +56,30 @@ def state_names(species: Sequence[str] | None, count: int) -> tuple[str, ...]:
     """Names that formulas can use: "C. difficile" becomes ``C_difficile``."""
     if species is None:
         return tuple(f"x{number}" for number in range(1, count + 1))
-    names = [_state_name(as_text(label), number) for number, label in enumerate(species, 1)]
+    labels = [as_text(label) for label in species]
+    names = [_state_name(label, number) for number, label in enumerate(labels, 1)]
+    if len(set(map(_significant, labels))) == count:
+        signed = [_state_name(_signs_spelled(each), n) for n, each in enumerate(labels, 1)]
+        names = _where_alike(names, signed)
+        names = _where_alike(names, [f"{name}_{n}" for n, name in enumerate(names, 1)])
     if len(names) != count or len(set(map(key, names))) != count:
         raise InputError(f"{count} species need {count} different names, not {quoted(names)}")
     return tuple(names)
+
+
+def _significant(label: str) -> str:
+    """A label without the marks that only part its words."""
+    return re.sub(r"[\s._]+", "", unicodedata.normalize("NFKC", label))
+
+
+def _signs_spelled(label: str) -> str:
+    return re.sub("[-−–⁻]", " minus ", re.sub("[+⁺]", " plus ", label))
+
+
+def _where_alike(names: list[str], longer: list[str]) -> list[str]:
+    """The names, with the longer form of each that is not the only one of its kind."""
+    counts = Counter(map(key, names))
+    return [long if counts[key(name)] > 1 else name for name, long in zip(names, longer)]
 
 
 def _state_name(label: str, number: int) -> str:

@@ -96,9 +96,13 @@ class System:
         return model
 
     @classmethod
-    def from_csv(cls, interactions: str | Path, growth: str | Path) -> Self:
-        """A fitted community from two tables. Row i, column j is the effect of j on i."""
-        return cls.from_matrix(*read_community(Path(interactions), Path(growth)))
+    def from_csv(cls, interactions: str | Path, growth: str | Path | None = None) -> Self:
+        """A fitted community from two tables, or from one long table that has the growth rates.
+
+        In a matrix, row i, column j is the effect of j on i, unless its corner cell says otherwise.
+        """
+        rates = None if growth is None else Path(growth)
+        return cls.from_matrix(*read_community(Path(interactions), rates))
 
     @cached_property
     def rates(self) -> sp.ImmutableMatrix:

@@ -39,7 +39,7 @@ def _reading(place: str, seconds: float) -> Iterator[None]:
 
 def table_paths(table: ModelTable, folder: Path) -> list[Path]:
     """The CSV files that a model names."""
-    names = [name for name in (table.interactions, table.growth) if name]
+    names = [name for name in (table.table, table.interactions, table.growth) if name]
     return [folder / name.replace("\\", "/") for name in names]
 
 
@@ -58,8 +58,8 @@ def _model(table: ModelTable, folder: Path) -> Model:
         if table.assume is None:
             raise InputError('"assume" is missing. Write ["all > 0"], or [] for no assumption.')
         return Model.from_equations(table.equations, table.assume, table.let, table.domain)
-    if table.equations is not None or len(paths) != 2:
-        raise InputError('give either "equations", or both "interactions" and "growth"')
+    if table.equations is not None or len(paths) != (1 if table.table else 2):
+        raise InputError('give either "equations", or both "interactions" and "growth", or "table"')
     if table.domain is not None:
         raise InputError('a fitted community takes no "domain". Remove it, or give "equations".')
     for path in paths:

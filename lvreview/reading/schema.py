@@ -83,11 +83,12 @@ class About(_Table):
 
 
 class ModelTable(_Table):
-    """A ``[models.NAME]`` table: equations, or the two CSV files of a fitted community."""
+    """A ``[models.NAME]`` table: equations, or the CSV files of a fitted community."""
 
     equations: Texts | None = None
     interactions: Text | None = None
     growth: Text | None = None
+    table: Text | None = None
     assume: Texts | None = None
     domain: Texts | None = None
     let: dict[str, Text] = {}

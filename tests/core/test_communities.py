@@ -117,14 +117,17 @@ def test_a_paper_file_reads_a_community_beside_it(tmp_path, check):
 
 cells = st.sampled_from(
     ["1", "0", "2", "-0.5", "1,5", "1e999", "", "a", "b", '"', ",", ";", "\t", "\n"]
+    + [" ", "#", "se", "NA", "a+", "source,target,value\n", "a,b,1\n", ",a,1\n", "1,2\n", "1/d"]
 )
 
 
-@settings(max_examples=600)
+@settings(max_examples=600, derandomize=True)
 @given(*[st.lists(cells, max_size=16).map("".join)] * 2)
 def test_the_reader_raises_nothing_but_input_error(tmp_path_factory, matrix, growth):
     with suppress(InputError):
         assert read(tmp_path_factory.getbasetemp(), matrix, growth).states
+    with suppress(InputError):
+        assert Model.from_csv(tmp_path_factory.getbasetemp() / "a.csv").states
 
 
 @pytest.mark.skipif(not STEIN.exists(), reason="the gut community of Stein et al. is not at hand")

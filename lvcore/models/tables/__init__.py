@@ -1,0 +1,1 @@
+"""Tables of numbers, as people save them: from cells, through headings, to a wide or long table."""
