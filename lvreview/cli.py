@@ -106,8 +106,11 @@ def check(
     seconds: Annotated[
         float, typer.Option(metavar="N", help="The processor time allowed for each claim.")
     ] = 20,
+    derive: Annotated[
+        bool, typer.Option("--derive", help="Add what each model's equations alone give.")
+    ] = False,
 ) -> None:
-    """Give a verdict on each claim.
+    """Give a verdict on each claim. With no claims, derive what the paper ought to say.
 
     The exit status is 1 if any is refuted, 2 for bad input, and 3 for a fault in lvcore itself.
     """
@@ -121,12 +124,14 @@ def check(
         chosen = loaded.select(only or ())
         for path in filter(None, (html, markdown)):
             _refuse_to_replace(path, loaded.sources)
-        findings = _checked(loaded, chosen, json)
+        findings = _checked(loaded, chosen, json, derive)
         if html or markdown:
             from lvreview.report.document import as_html, as_markdown
 
             writers = ((html, as_html), (markdown, as_markdown))
-            write_all({path: how(loaded, only=chosen) for path, how in writers if path})
+            write_all(
+                {path: how(loaded, only=chosen, derive=derive) for path, how in writers if path}
+            )
     finally:
         incidents.removeHandler(faults)
     if faults.seen:
@@ -141,7 +146,7 @@ def _refuse_to_replace(path: Path, sources: Sequence[Path]) -> None:
         raise InputError(f"{path}: the report cannot replace a folder or its own input")
 
 
-def _checked(paper: "Paper", ids: Sequence[str], json: bool) -> "Findings":
+def _checked(paper: "Paper", ids: Sequence[str], json: bool, derive: bool) -> "Findings":
     """Check some claims and print the findings. After Ctrl-C, the terminal gets those so far."""
     from rich.console import Console
 
@@ -164,6 +169,8 @@ def _checked(paper: "Paper", ids: Sequence[str], json: bool) -> "Findings":
         sys.stdout.write(findings.to_json())
     else:
         terminal.show(console, paper, findings)
+        if derive or not paper.claims:
+            terminal.show_derived(console, paper)
     sys.stdout.flush()
     return findings
 

@@ -15,21 +15,29 @@ from lvcore.formulas.tree import Node
 from lvreview.judging.attempt import attempt
 from lvreview.judging.omissions import is_surveyed, omitted
 from lvreview.judging.verdict import Verdict
-from lvreview.report import html
+from lvreview.report import derived, html
 from lvreview.report.domain import domain_in_words
 from lvreview.report.finding import Finding, Findings
 from lvreview.report.markdown import BETWEEN_CARDS, card, line
 from lvreview.report.outline import Outline, knock_on, outline, own_sentence
 from lvreview.report.summary import sections, summary
+from lvreview.sketch import RunSketch
+from lvreview.survey.allowance import Allowance
+from lvreview.survey.sections import left_out
 
 if TYPE_CHECKING:
     from lvreview.paper import Paper
 
 _MOST_OMITTED = 12
+_FOR_RUNS, _FOR_A_RUN = 0.6, 0.15  # to draw them, as parts of the time for a claim
 _ABOUT = (
     f"Made by lvcore {__version__} from a transcription of the paper. Compare each printed "
     "formula with the manuscript before you rely on its verdict. A witness is a set of exact "
     "values at which the claim fails; state names at a point mean its coordinates."
+)
+_ABOUT_DERIVED = (
+    f"Made by lvcore {__version__} from a transcription of the paper. Compare the equations "
+    "with the manuscript before you rely on what is derived from them."
 )
 
 
@@ -40,6 +48,8 @@ class _Block(NamedTuple):
     level: int = 0
     fold: str = ""
     cards: tuple[Outline, ...] = ()
+    #: A run that the page draws beneath it.
+    run: tuple[Model, RunSketch] | None = None
 
     def markdown(self, top_level: int = 1) -> str:
         return f"{'#' * (top_level + self.level - 1)} {self.body}" if self.level else self.body
@@ -61,19 +71,27 @@ class _Block(NamedTuple):
         return f"<details><summary>{''.join(letters)}</summary>\n\n{body}\n\n</details>"
 
 
-def as_markdown(paper: "Paper", level: int = 1, only: Sequence[str] = ()) -> str:
+def as_markdown(
+    paper: "Paper", level: int = 1, only: Sequence[str] = (), derive: bool = False
+) -> str:
     """The report as Markdown with LaTeX, to paste into a review form.
 
     ``level`` is that of its title. ``only`` names the claims to report on; by default, all.
+    ``derive`` adds what each model's equations alone give, as a paper with no claims always has.
     """
-    blocks = _blocks(paper, only)
+    blocks = _blocks(paper, only, derive)
     return "\n\n".join(block.folded(block.markdown(level)) for block in blocks) + "\n"
 
 
-def as_html(paper: "Paper", only: Sequence[str] = ()) -> str:
+def as_html(paper: "Paper", only: Sequence[str] = (), derive: bool = False) -> str:
     """The report as one page that loads nothing and runs nothing."""
     figures = {each.id: _figure(paper, each) for each in paper.findings(only) if each.sketch}
-    parts = [block.folded(block.html(figures)) for block in _blocks(paper, only)]
+    blocks = list(_blocks(paper, only, derive))
+    drawing = Allowance(_FOR_RUNS * paper.seconds * len(paper.models), _FOR_A_RUN * paper.seconds)
+    parts = [
+        block.folded(block.html(figures)) + (_run_figure(*block.run, drawing) if block.run else "")
+        for block in blocks
+    ]
     return html.page(f"Report on: {paper.title}", "\n".join(parts))
 
 
@@ -86,21 +104,65 @@ def _figure(paper: "Paper", finding: Finding) -> str:
     return html.figure(svg(drawn.figure, drawn.words), drawn.words) if drawn else ""
 
 
-def _blocks(paper: "Paper", only: Sequence[str]) -> Iterator[_Block]:
+def _run_figure(model: Model, sketch: RunSketch, allowance: Allowance) -> str:
+    from lvcore.display.export import svg
+    from lvreview.report.pictures import run_picture
+
+    done = run_picture(model, sketch, allowance)
+    if (drawn := done.result) is None:
+        return html.render(line(left_out("a picture of the run", done.reason)))
+    return html.figure(svg(drawn.figure, drawn.words), drawn.words)
+
+
+def _blocks(paper: "Paper", only: Sequence[str], derive: bool) -> Iterator[_Block]:
     about, findings = paper.about, paper.findings(only)
-    is_whole = len(findings) == len(paper.claims)
     yield _Block(f"Report on: {text(paper.title)}", level=1)
     source = [", ".join(about.authors), about.year, about.doi and f"doi:{about.doi}", about.note]
     if credit := text(" · ".join(filter(None, source))):
         yield _Block(credit)
+    if paper.claims:
+        yield from _on_claims(paper, findings)
+    else:
+        yield _Block(text(derived.NO_CLAIMS))
+        yield from _before_derived(paper)
+        yield from _premises(paper)
+    if derive or not paper.claims:
+        yield from _derived(paper)
+    yield _Block("About this report", level=2)
+    yield _Block(_ABOUT if paper.claims else _ABOUT_DERIVED)
+
+
+def _premises(paper: "Paper") -> Iterator[_Block]:
+    if paper.about.source.strip():
+        yield _Block(f"**How the text was obtained.** {text(paper.about.source)}")
+    yield _Block("Assumptions", level=2)
+    yield from map(_Block, _assumptions(paper))
+
+
+def _before_derived(paper: "Paper") -> Iterator[_Block]:
+    yield _Block(text(derived.BASIS))
+    yield from (_Block(f"**Warning.** {text(each)}") for each in derived.warnings(paper))
+
+
+def _derived(paper: "Paper") -> Iterator[_Block]:
+    for place, (name, model) in enumerate(paper.models.items()):
+        yield _Block(f"Derived for model {text(name)}", level=2)
+        if paper.claims and place == 0:
+            yield from _before_derived(paper)
+        for section in derived.derivation(paper, name):
+            yield _Block(text(section.title), level=3)
+            *bodies, last = map(derived.in_markdown, section.blocks)
+            yield from map(_Block, bodies)
+            yield _Block(last, run=(model, section.run) if section.run else None)
+
+
+def _on_claims(paper: "Paper", findings: Findings) -> Iterator[_Block]:
+    is_whole = len(findings) == len(paper.claims)
     yield _Block("Summary", level=2)
     if not is_whole:
         yield _Block(f"This report covers {len(findings)} of the {len(paper.claims)} claims.")
     yield _Block(summary(findings))
-    if about.source.strip():
-        yield _Block(f"**How the text was obtained.** {text(about.source)}")
-    yield _Block("Assumptions", level=2)
-    yield from map(_Block, _assumptions(paper))
+    yield from _premises(paper)
     yield from _mistakes(findings)
     yield from _section("Questions for the authors", findings.questions)
     undecided = findings.with_verdict(Verdict.UNDECIDED)
@@ -109,8 +171,6 @@ def _blocks(paper: "Paper", only: Sequence[str]) -> Iterator[_Block]:
         yield _Block("What the paper omits", level=2)
         yield from map(_Block, _omissions(paper))
     yield from _section("Confirmed", findings.with_verdict(Verdict.CONFIRMED))
-    yield _Block("About this report", level=2)
-    yield _Block(_ABOUT)
 
 
 def _cards(findings: Sequence[Finding], fold: str = "") -> _Block:

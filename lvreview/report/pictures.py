@@ -11,11 +11,13 @@ from lvcore.display import plots
 from lvcore.display.diagram import branches
 from lvcore.errors import SimulationError, Undecided
 from lvcore.formulas.numerals import floatable
+from lvcore.models.system import System
 from lvcore.solvers.simulate import Run, simulate
 from lvreview.claim import Claim
-from lvreview.judging.attempt import attempt
+from lvreview.judging.attempt import Attempt, attempt
 from lvreview.report.finding import Finding
 from lvreview.sketch import DiagramSketch, RunSketch
+from lvreview.survey.allowance import Allowance
 
 if TYPE_CHECKING:
     from lvreview.paper import Paper
@@ -51,6 +53,20 @@ def picture(paper: "Paper", finding: Finding) -> Picture | None:
     return attempt(draw, paper.seconds, "Drawing a picture").result
 
 
+def run_picture(model: System, sketch: RunSketch, allowance: Allowance) -> Attempt[Picture]:
+    """The run of a derivation."""
+
+    def draw() -> Picture:
+        if len(model.states) > _MOST_STATES:
+            raise Undecided(f"up to {_MOST_STATES} states are drawn")
+        with matplotlib.rc_context(plots.STYLE):
+            figure, axes = plots.panels(height=_HEIGHT)
+            _states(axes, _long_enough(model, sketch))
+        return Picture(figure, f"Numerical: the early part of the run from ({_start(sketch)}).")
+
+    return allowance.attempt(draw, "a picture")
+
+
 def _diagram(axes: Any, claim: Claim, sketch: DiagramSketch) -> str:
     model, name = claim.model.unassuming(), sketch.parameter
     marked = [sketch.printed, *sketch.true]
@@ -68,16 +84,23 @@ def _diagram(axes: Any, claim: Claim, sketch: DiagramSketch) -> str:
     return f"The equilibria along {name}. The printed value is {sketch.printed:.6g}; true: {true}."
 
 
+def _start(sketch: RunSketch) -> str:
+    return ", ".join(f"{float(c):.4g}" for c in sketch.start)
+
+
+def _states(axes: Any, run: Run) -> None:
+    peaks = run.log_x.max(axis=0)
+    is_wide = (run.x >= 0).all() and np.ptp(peaks[np.isfinite(peaks)]) > _DECADES * np.log(10)
+    plots.time_series(axes, run, log=bool(is_wide), dashed=False)
+    if not is_wide and (run.x >= 0).all():
+        axes.set_ylim(0, 1.05 * run.x.max())
+    axes.set_ylabel(axes.get_ylabel().replace("population", "state"))
+
+
 def _run(axes: Any, claim: Claim, sketch: RunSketch) -> str:
-    run = _long_enough(claim, sketch)
-    start = ", ".join(f"{float(c):.4g}" for c in sketch.start)
+    run, start = _long_enough(claim.model, sketch), _start(sketch)
     if not sketch.bounds:
-        peaks = run.log_x.max(axis=0)
-        is_wide = (run.x >= 0).all() and np.ptp(peaks[np.isfinite(peaks)]) > _DECADES * np.log(10)
-        plots.time_series(axes, run, log=bool(is_wide), dashed=False)
-        if not is_wide and (run.x >= 0).all():
-            axes.set_ylim(0, 1.05 * run.x.max())
-        axes.set_ylabel(axes.get_ylabel().replace("population", "state"))
+        _states(axes, run)
         return f"The solution from ({start}), at the values that refute the claim."
     values = {sp.Symbol(name): value for name, value in sketch.values.items()}
     for node in dict.fromkeys(side for bound in sketch.bounds for side in bound):
@@ -97,9 +120,9 @@ def _run(axes: Any, claim: Claim, sketch: RunSketch) -> str:
     )
 
 
-def _long_enough(claim: Claim, sketch: RunSketch) -> Run:
+def _long_enough(general: System, sketch: RunSketch) -> Run:
     """A run that has settled, or swung several times, or is about to fail."""
-    model = claim.model.unassuming().at(claim.model.own(sketch.values))
+    model = general.unassuming().at(general.own(sketch.values))
     slopes = model.numeric("derivatives", model.jacobian)(*map(float, sketch.start))
     with np.errstate(all="ignore"):
         end, run = 4 / (np.nan_to_num(np.abs(np.array(slopes, dtype=float))).max() or 1), None

@@ -13,6 +13,7 @@ from lvcore.files.text import printable
 from lvcore.models.misreadings import warnings_about
 from lvcore.models.system import System
 from lvreview.judging.verdict import Verdict
+from lvreview.report import derived
 from lvreview.report.domain import domain_in_words
 from lvreview.report.finding import Finding, Findings
 from lvreview.report.opening import opening
@@ -28,6 +29,7 @@ from lvreview.report.outline import (
     Values,
     outline,
 )
+from lvreview.survey import sections
 
 if TYPE_CHECKING:
     from lvreview.paper import Paper
@@ -63,8 +65,8 @@ def _drawn(block: Block) -> Iterator[RenderableType]:
             for heading in ("entry", "printed", "derived", "agrees"):
                 grid.add_column(heading, overflow="fold")
             differs = "NO" if block.settled else "?"
-            for label, printed, derived, agrees in block.rows:
-                cells = (label, printed, derived or "", "yes" if agrees else differs)
+            for label, printed, true, agrees in block.rows:
+                cells = (label, printed, true or "", "yes" if agrees else differs)
                 grid.add_row(*map(_text, cells))
             yield grid
         case Matrices():
@@ -117,6 +119,8 @@ def show(console: Console, paper: "Paper", findings: Findings) -> None:
         if model.domain.is_given:
             console.print(Padding.indent(_text(domain_in_words(paper, model)), _BODY), end="\n")
             console.print()
+    if not paper.claims:
+        return
     console.print(_text(opening(findings)), end="\n\n")
     if confirmed := findings.with_verdict(Verdict.CONFIRMED):
         names = printable(", ".join(finding.id for finding in confirmed))
@@ -131,3 +135,38 @@ def show(console: Console, paper: "Paper", findings: Findings) -> None:
     for finding in sorted(findings.with_verdict(Verdict.UNDECIDED), key=lambda f: not f.question):
         _show_one(console, finding)
     console.print(_text(findings.tally, "bold"))
+
+
+def show_derived(console: Console, paper: "Paper") -> None:
+    """What the equations alone give, a model at a time."""
+    console.print(_text("" if paper.claims else derived.NO_CLAIMS))
+    console.print(_text(derived.BASIS), end="\n\n")
+    for warning in derived.warnings(paper) if paper.claims else ():  # else they are just above
+        console.print(_text(f"Warning. {warning}", "yellow"), end="\n\n")
+    for name in paper.models:
+        console.print(_text(f"Derived for model {name}", "bold"), end="\n\n")
+        for section in derived.derivation(paper, name):
+            console.print(Padding.indent(_text(section.title, "bold"), _BODY))
+            for block in section.blocks:
+                for drawn in _drawn_derived(block):
+                    console.print(Padding.indent(drawn, 2 * _BODY))
+            console.print()
+
+
+def _drawn_derived(block: sections.Block) -> Iterator[RenderableType]:
+    match block:
+        case sections.Sentences():
+            yield _text(block.words.replace("`", ""))
+        case sections.Item():
+            yield _text(_plain(block.lead))
+            yield from (Padding.indent(_text(_plain(line)), _BODY) for line in block.lines)
+        case sections.Grid() | sections.Matrix():
+            header = block.header if isinstance(block, sections.Grid) else ()
+            grid = table.Table(box=None, pad_edge=False, show_header=bool(header))
+            for heading in header or [""] * len(block.rows):
+                grid.add_column(_text(heading), overflow="fold")
+            for row in block.rows:
+                grid.add_row(*map(_text, row))
+            yield grid
+        case _:
+            yield _text(_plain(block))
