@@ -4,13 +4,18 @@ from collections import Counter
 from functools import partial
 from typing import NamedTuple
 
+import sympy as sp
+
 from lvcore.analysis.equilibria import Present, faces
-from lvcore.exact.faces import Rest, on_face
+from lvcore.errors import Undecided
+from lvcore.exact.faces import Rest, on_face, vanishes
+from lvcore.exact.fields import sign
 from lvcore.exact.flow import Flow, Vector, flow_of
 from lvcore.exact.local import behaviour
 from lvcore.exact.numbers import to_sympy
 from lvcore.exact.spectra import eigenvalues
 from lvcore.formulas.decimals import approximate
+from lvcore.formulas.from_sympy import tree
 from lvreview.pointwise.matching import roots_in_words
 from lvreview.survey.allowance import Allowance
 from lvreview.survey.faces import (
@@ -57,9 +62,9 @@ def at_numbers(flow: Flow, allowance: Allowance) -> tuple[list[Block], list[Vect
         allowance.attempt(partial(flow.is_feasible, rest.point, face), "a sign").result
         for face, rest in rests
     ]
-    feasible = [pair for pair, sign in zip(rests, signs) if sign]
+    feasible = [pair for pair, is_so in zip(rests, signs) if is_so]
     if len(rests) <= _MOST_ROWS:
-        rows = [_row(flow, *pair, sign, allowance) for pair, sign in zip(rests, signs)]
+        rows = [_row(flow, *pair, is_so, allowance) for pair, is_so in zip(rests, signs)]
     else:  # the fullest first, as the likeliest to be stable, in case time runs out
         rows = [_row(flow, *pair, True, allowance) for pair in reversed(feasible)]
         rows.sort(key=lambda row: row.stability not in (_SINK, "stable"))
@@ -98,10 +103,25 @@ def _row(flow: Flow, face: Present, rest: Rest, feasible: bool | None, time: All
     return _Row(point + (", on a continuum" if rest.free else ""), is_feasible, roots, word)
 
 
+def _has_root_of_zero(flow: Flow, point: Vector) -> bool:
+    """Series give sqrt(x^2) a slope at 0, though it has a corner there."""
+    if flow.system.arrays:
+        return False
+    value = flow.at(point).value
+    roots = (power for power in flow.system.rates.atoms(sp.Pow) if not power.exp.is_Integer)
+    return any(
+        vanishes(value(tree(root.base))) and sign(value(tree(root.exp - 1))) < 0
+        for root in roots
+        if root.base.has(*flow.system.states)
+    )
+
+
 def _near(flow: Flow, face: Present, point: Vector) -> tuple[str, str]:
     """The eigenvalues in words, and the word for stability."""
     system, kept = reduced(flow.system, face)
     flow, point = flow_of(system, flow.parameters), [point[k] for k in kept]
+    if _has_root_of_zero(flow, point):
+        raise Undecided("a rate takes a root of zero there")
     matrix = flow.jacobian(point)
     near = behaviour(flow, point, matrix)
     if flow.n <= MOST_STATES:

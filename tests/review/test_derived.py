@@ -158,6 +158,12 @@ def test_a_zero_eigenvalue_leaves_stability_open_and_a_blow_up_is_told(tmp_path)
     assert "Numerical: the solution blows up at t = 2.5." in as_markdown(paper)  # at 1/z(0)
 
 
+def test_a_corner_gets_no_eigenvalue(tmp_path):
+    paper = loaded(tmp_path, 'equations = ["x\' = 2*sqrt(x^2) - x"]\nassume = []\n')
+    (grid,) = blocks(paper, "Equilibria", Grid)  # x' = x to the right of 0, so it is no sink
+    assert grid.rows[0][2].startswith("left out") and grid.rows[0][3] == "undecided"
+
+
 def test_notation_with_two_readings_is_named_before_anything_is_derived(tmp_path):
     paper = loaded(tmp_path, 'equations = ["x\' = 1 - x + k(a)"]\nassume = ["all > 0"]\n')
     assert paper.models["main"].doubts
