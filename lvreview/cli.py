@@ -176,12 +176,27 @@ def _checked(paper: "Paper", ids: Sequence[str], json: bool, derive: bool) -> "F
 
 
 @app.command()
-def new(file: Annotated[Path, typer.Argument(help="Where to write the template.")]) -> None:
-    """Write a commented paper file to start from."""
+def new(
+    file: Annotated[Path, typer.Argument(help="Where to write the paper file.")],
+    manuscript: Annotated[
+        Path | None,
+        typer.Option("--from", metavar="FILE.tex", help="Draft it from a manuscript's LaTeX."),
+    ] = None,
+) -> None:
+    """Write a paper file to start from: a commented example, or a draft of a manuscript."""
     if file.exists() or file.is_symlink():
         raise InputError(f"{file} exists already. Choose another name.")
-    write(file, _TEMPLATE.read_bytes())
-    print(f"Wrote {printable(str(file))}. Edit it, then run lvcore check on it.")
+    name = printable(str(file))
+    if manuscript is None:
+        write(file, _TEMPLATE.read_bytes())
+        print(f"Wrote {name}. Edit it, then run lvcore check on it.")
+        return
+    from lvreview.manuscript.draft import Draft
+
+    draft = Draft(manuscript)
+    write(file, draft.text.encode())
+    print(f"Wrote {name}. {draft.tally}")
+    print("Compare it with the manuscript, then run lvcore check --derive on it.")
 
 
 @app.command()

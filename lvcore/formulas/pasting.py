@@ -103,7 +103,7 @@ def unstacked(text: str) -> str:
 
 def statements(text: str) -> list[tuple[int, str]]:
     """The equations and inequalities in a display, each with its offset. Lines may be continued."""
-    text = unstacked(text)
+    text = re.sub(r"\\label\{[^{}]*\}", lambda found: " " * len(found[0]), unstacked(text))
     starts, has_relation = [0], False
     gaps: list[Mark] = []  # since the last relation
     for mark in _marks(text):

@@ -27,7 +27,7 @@ _FROM_PACKAGES = r"""
 \def\dv#1#2{\frac{d #1}{d #2}} \let\odv\dv \let\od\dv \let\diff\dv \def\dd{\mathrm{d}}
 \let\dif\dd \let\nicefrac\frac \let\sfrac\frac
 \newcommand\added[2][]{#2} \newcommand\deleted[2][]{} \newcommand\replaced[3][]{#2} \def\sout#1{}
-\def\xspace{} \def\protect{} \def\relax{}
+\def\ensuremath#1{#1} \def\xspace{} \def\protect{} \def\relax{}
 """
 
 

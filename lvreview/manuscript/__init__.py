@@ -1,0 +1,1 @@
+"""Draft a paper file from the LaTeX source of a manuscript."""

@@ -1,0 +1,207 @@
+"""The systems of differential equations in a manuscript, each with the abbreviations it needs."""
+
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+
+from lvcore.analysis.model import Model
+from lvcore.errors import InputError, Undecided
+from lvcore.formulas.layout import without_unseen
+from lvcore.formulas.tokens import key
+from lvcore.limits import time_limit
+from lvcore.models.sides import derivative_in
+from lvreview.manuscript.source import Source
+from lvreview.manuscript.statements import Definitions, Statement, formula_of, names_in
+
+MOST_SYSTEMS = 30
+_SECONDS = 2.0  # to read one system or claim
+_NEAR = 600  # characters between two displays of one system
+_WHERE = 2500  # characters around a system in which its abbreviations are defined
+_MOST_LETS = 60
+_LOOKS_LIKE_RATE = re.compile(r"\\dot|\\partial|frac\s*\{[^{}]{0,9}\{?d[^{}]*\}|D[_^]")
+_INTRODUCES = re.compile(r"(?i)\b(where|with|here|defin|denot|given by|let\b)")
+
+
+@dataclass
+class System:
+    """Its equations by the key of their state, and its abbreviations by theirs."""
+
+    equations: dict[str, Statement] = field(default_factory=dict)
+    names: dict[str, None] = field(default_factory=dict)  # those in its rates, in order
+    lets: dict[str, Statement] = field(default_factory=dict)
+
+    @property
+    def start(self) -> int:
+        """The offset of its first equation."""
+        return next(iter(self.equations.values())).offset
+
+    @property
+    def end(self) -> int:
+        """The offset after its last display."""
+        return next(reversed(self.equations.values())).display[1]
+
+    def add(self, state: str, equation: Statement) -> None:
+        """Take one more equation."""
+        self.equations[state] = equation
+        self.names |= dict.fromkeys(n for side in equation.sides[1:] for n in names_in(side))
+
+    @property
+    def let(self) -> dict[str, str]:
+        """Its abbreviations, as a paper file has them."""
+        return {f"${each.sides[0]}$": f"${formula_of(each)}$" for each in self.lets.values()}
+
+
+@dataclass(eq=False)
+class Drafted:
+    """A system that was read."""
+
+    system: System
+    model: Model
+    name: str = ""
+
+
+@contextmanager
+def briefly() -> Iterator[None]:
+    """What takes long to read is treated as unreadable."""
+    try:
+        with time_limit(_SECONDS, "Reading"):
+            yield
+    except Undecided:
+        raise InputError("it is too large") from None
+
+
+def models_in(
+    source: Source, statements: Sequence[Statement], definitions: Definitions
+) -> tuple[list[Drafted], list[tuple[System, str]]]:
+    """The systems that are models, and each of the others with the reason why it is not."""
+    systems = _grouped(source, statements, definitions)
+    if len(systems) > 10 * MOST_SYSTEMS:
+        source.note(systems[10 * MOST_SYSTEMS].start, "too many systems: the rest were not read")
+        del systems[10 * MOST_SYSTEMS :]
+    models: list[Drafted] = []
+    others = []
+    for place, system in enumerate(systems):
+        _add_lets(system, source, definitions, systems[:place])
+        if whole := _larger_one(system, systems):
+            source.note(system.start, _part_of(system, source.place(whole.start)))
+            continue
+        try:
+            if len(models) == MOST_SYSTEMS:
+                raise InputError(f"a draft has at most {MOST_SYSTEMS} models")
+            with briefly():
+                lines = [f"${each.text}$" for each in system.equations.values()]
+                model = Model.from_equations(lines, ["all > 0"], system.let)
+        except InputError as error:
+            others.append((system, str(error)))
+            continue
+        if not any(_are_same(model, each.model) for each in models):
+            models.append(Drafted(system, model))
+    return models, others
+
+
+def _part_of(system: System, place: str) -> str:
+    states = ", ".join(system.equations)
+    return f"the rate of {states} was taken for a step about the system at {place}"
+
+
+def _are_same(one: Model, other: Model) -> bool:
+    return one.states == other.states and list(one.rates) == list(other.rates)
+
+
+def _rates(source: Source, statements: Sequence[Statement]) -> Iterator[tuple[str, Statement]]:
+    """Each statement that gives a derivative, with the key of its state."""
+    for statement in (each for each in statements if len(each.sides) > 1):
+        derivative = None
+        with suppress(InputError):
+            derivative = derivative_in(statement.sides[0])
+        is_set_to_zero = (
+            statement.sides[-1] == "0" and statement.display[1] - statement.display[0] < 80
+        )
+        if derivative and not is_set_to_zero:
+            yield key(derivative[0]), statement
+        elif not derivative and _LOOKS_LIKE_RATE.search(statement.sides[0]):
+            source.note(statement.offset, f"{statement.sides[0]} is no ordinary first derivative")
+
+
+def _grouped(
+    source: Source, statements: Sequence[Statement], definitions: Definitions
+) -> list[System]:
+    systems: list[System] = []
+    for state, equation in _rates(source, statements):
+        if not systems or not _continues(systems[-1], state, equation, source, definitions):
+            systems.append(System())
+        systems[-1].add(state, equation)
+    return systems
+
+
+def _continues(
+    system: System, state: str, equation: Statement, source: Source, definitions: Definitions
+) -> bool:
+    """It does if no words come between, or few do and the system uses its state."""
+    if state in system.equations or equation.display[0] - system.end > _NEAR:
+        return False
+    gap = without_unseen(source.text[system.end : equation.display[0]])
+    if not re.search(r"[A-Za-z]{4}", re.sub(r"\\(begin|end)\{\w+\*?\}|\\[a-z]+", "", gap)):
+        return True
+    is_total = any(_is_total(each, system) for each in definitions.of(state)[:9])
+    return state in system.names and not is_total
+
+
+def _is_total(definition: Statement, system: System) -> bool:
+    formula = formula_of(definition)
+    names = set(names_in(formula)) - {"t"}
+    return (
+        len(names) > 1 and names <= set(system.equations) and not re.search(r"[-/]|frac", formula)
+    )
+
+
+def _larger_one(system: System, systems: Sequence[System]) -> System | None:
+    """A system whose states this one treats as constants. Or any earlier one, if this is a line."""
+    outside = system.names.keys() - system.equations.keys() - system.lets.keys()
+    larger = (each for each in systems if len(each.equations) > len(system.equations))
+    for other in sorted(larger, key=lambda each: abs(each.start - system.start)):
+        is_step = len(system.equations) == 1 and other.start < system.start
+        if is_step or not outside.isdisjoint(other.equations):
+            return other
+    return None
+
+
+def _add_lets(
+    system: System, source: Source, definitions: Definitions, earlier: Sequence[System]
+) -> None:
+    foreign = {name for other in earlier for name in (*other.names, *other.equations)}
+    foreign -= {*system.names, *system.equations}
+    waiting = [name for name in system.names if name not in system.equations and name != "t"]
+    for name in waiting:
+        if len(system.lets) == _MOST_LETS:
+            break
+        if found := _definition(name, system, source, definitions, foreign):
+            system.lets[name] = found
+            used = names_in(formula_of(found))
+            waiting += [n for n in used if n not in (*waiting, *system.equations, "t")]
+
+
+def _definition(
+    name: str, system: System, source: Source, definitions: Definitions, foreign: set[str]
+) -> Statement | None:
+    """A formula in the states nearby, a "where" in the system's own parameters, or a total.
+
+    Any other equation for a parameter, such as a rescaling, leaves it a parameter.
+    """
+    end = min(system.end + _WHERE, source.section_end(system.end))
+    after = definitions.between(name, system.start, end)
+    for each in (*after, *reversed(definitions.between(name, system.start - _WHERE, system.start))):
+        used = set(names_in(formula_of(each)))
+        if name in used or not used:
+            continue
+        if not used.isdisjoint(system.equations) and not re.search(r"frac\s*\{\s*d", each.text):
+            return each
+        is_introduced = each in after and _INTRODUCES.search(
+            source.text[system.start : each.offset]
+        )
+        has_value = any(not names_in(other.sides[-1]) for other in definitions.of(name)[:50])
+        is_own = not used.isdisjoint(system.names) and used.isdisjoint(foreign)
+        if is_introduced and is_own and not has_value:
+            return each
+    return next((each for each in definitions.of(name)[:50] if _is_total(each, system)), None)
