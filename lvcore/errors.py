@@ -1,8 +1,10 @@
 """The errors that lvcore raises, and the wording they share."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from copy import copy
 from difflib import get_close_matches
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,6 +12,27 @@ class InputError(ValueError):
 
     #: Whether the message starts with a place, such as a claim or a line.
     placed = False
+    _parts: tuple["InputError", ...] = ()
+
+    @property
+    def each(self) -> tuple["InputError", ...]:
+        """The errors that it reports, one for each line of its message. Most have only itself."""
+        return self._parts or (self,)
+
+
+class UnknownName(InputError):
+    """Nothing defines ``name``, which should have been a ``what``, such as a parameter."""
+
+    what = name = ""
+
+
+class WrongCount(InputError):
+    """The list called ``what`` should have ``count`` items. It has none if it is not a list."""
+
+    def __init__(self, message: str, what: str = "", count: int = 0, items: Any = None) -> None:
+        super().__init__(message)
+        self.what, self.count = what, count
+        self.items: Sequence[Any] = items if isinstance(items, list) else ()
 
 
 class SimulationError(RuntimeError):
@@ -54,13 +77,27 @@ def unknown(what: str, name: object, known: Iterable[str]) -> InputError:
         hint = f"Did you mean {quoted(folded[close[0]])}?"
     else:
         hint = f"Known: {', '.join(names[:25])}." if names else "None is defined."
-    return InputError(f"unknown {what} {quoted(name)}. {hint}")
+    error = UnknownName(f"unknown {what} {quoted(name)}. {hint}")
+    error.what, error.name = what, str(name)
+    return error
+
+
+def together(errors: Iterable[InputError]) -> InputError:
+    """One error for some, with a line for each."""
+    parts = tuple(part for error in errors for part in error.each)
+    if len(parts) == 1:
+        return parts[0]
+    whole = InputError("\n".join(map(str, parts)))
+    whole._parts = parts
+    return whole
 
 
 def at_place(place: str, cause: object, joint: str = ": ") -> InputError:
-    """The error for a cause at a place."""
-    error = InputError(f"{place}{joint}{cause}")
-    error.placed = True
+    """The error for a cause at a place. An InputError keeps its class and what it carries."""
+    if isinstance(cause, InputError) and len(cause.each) > 1:
+        return together(at_place(place, part, joint) for part in cause.each)
+    error = copy(cause) if isinstance(cause, InputError) else InputError()
+    error.args, error.placed = (f"{place}{joint}{cause}",), True
     return error
 
 

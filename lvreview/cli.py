@@ -251,7 +251,8 @@ def _run(words: list[str]) -> int:
     except SystemExit as stop:
         return Status.INTERRUPTED if ctrl_c.pressed else int(stop.code or 0)
     except InputError as error:
-        _tell(error)
+        for each in error.each:
+            _tell(each)
         return Status.BAD_INPUT
     except (Exception, KeyboardInterrupt):
         if ctrl_c.pressed:

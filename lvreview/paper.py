@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import overload
 
 import lvreview.kinds  # noqa: F401  (importing them registers them)
-from lvcore.errors import InputError, at_place, quoted, unknown
+from lvcore.errors import InputError, at_place, quoted, together, unknown
 from lvcore.files.text import read_text
 from lvcore.formulas.readings import as_released
 from lvreview import workers
@@ -27,6 +27,7 @@ from lvreview.judging.case import Case, tried
 from lvreview.judging.verdict import Verdict
 from lvreview.reading import contents
 from lvreview.reading.contents import SECONDS
+from lvreview.reading.refusals import Refusals
 from lvreview.reading.schema import MAX_MEGABYTES, PaperFile, read_tables
 from lvreview.report import readings, wording
 from lvreview.report.finding import Finding, Findings
@@ -46,19 +47,24 @@ def load(paper: str | Path, seconds: float = SECONDS) -> "Paper":
         raise InputError(f"seconds should be a positive number, not {quoted(seconds)}")
     path = _path_of(paper)
     try:
-        return _read(read_tables(read_text(path, MAX_MEGABYTES)), path, seconds)
+        return _read(read_text(path, MAX_MEGABYTES), path, seconds)
     except InputError as error:
         name = path.name if path.parent == PAPERS else str(path)
-        raise at_place(name, error, joint=", " if error.placed else ": ") from None
+        lines = (at_place(name, each, joint=", " if each.placed else ": ") for each in error.each)
+        raise together(lines) from None
 
 
-def _read(file: PaperFile, path: Path, seconds: float) -> "Paper":
+def _read(text: str, path: Path, seconds: float) -> "Paper":
     """A file that fits together only as the first release read it must still load."""
+    refusals = Refusals()
+    file = read_tables(text, refusals)
+    is_whole = not refusals.errors
     try:
-        return Paper(file, path, seconds)
+        return Paper(file, path, seconds, refusals)
     except InputError as error:
-        with suppress(InputError), as_released():
-            return Paper(file, path, seconds)
+        if is_whole:
+            with suppress(InputError), as_released():
+                return Paper(file, path, seconds, Refusals(stops_at_first=True))
         raise error
 
 
@@ -75,16 +81,23 @@ def _path_of(paper: str | Path) -> Path:
 class Paper:
     """What a paper prints. ``models`` and ``values`` are by name, ``claims`` by id."""
 
-    def __init__(self, file: PaperFile, path: Path, seconds: float = SECONDS) -> None:
+    def __init__(
+        self,
+        file: PaperFile,
+        path: Path,
+        seconds: float = SECONDS,
+        refusals: Refusals | None = None,
+    ) -> None:
+        refusals = refusals or Refusals()
         self.file, self.about, self.title = file, file.paper, file.paper.title
         self.seconds = seconds
         #: The files that it was read from.
         self.sources = [path]
         for table in file.models.values():
             self.sources += contents.table_paths(table, path.parent)
-        self.models = contents.read_models(file, path.parent, seconds)
-        self.values = contents.read_value_sets(file, self.models)
-        self.claims = contents.read_claims(file, self.models, self.values, seconds)
+        self.models = contents.read_models(file, path.parent, seconds, refusals)
+        self.values = contents.read_value_sets(file, self.models, refusals)
+        self.claims = contents.read_claims(file, self.models, self.values, seconds, refusals)
         self._order = {name: place for place, name in enumerate(self.claims)}
         self._trials: dict[str, list[Attempt[Case]]] = {}  # for each reading
         self._findings: dict[str, Finding] = {}  # each with only the errors directly behind it

@@ -23,8 +23,13 @@ from lvreview.reading.schema import ClaimTable, as_text, keys_of_kinds
 from lvreview.reading.values import read_values
 
 
-def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Claim:
-    """Read a claim's formulas in its model's names. ``named`` is the set of values that it uses."""
+def read_claim(
+    table: ClaimTable, model: System, named: Mapping[str, str], free: Sequence[str] = ()
+) -> Claim:
+    """Read a claim's formulas in its model's names. ``named`` is the set of values that it uses.
+
+    The formulas may also use the symbols in ``free``, which have any real value.
+    """
     kind = KINDS[keyword("kind", table.kind, KINDS)]
     _check_keys(table, kind)
     start = [] if table.start is None else for_each_state(table.start, model.names, "start")
@@ -35,7 +40,7 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
     values, in_values = read_values(names, texts), doubts_in(map(names.read, texts.values()))
     if kind.has_imaginary_unit and "i" not in {*names.known, *table.let}:
         names = replace(names, symbols={**names.symbols, "i": sp.I})
-    claim = Claim(table, kind, model, names.abbreviating(table.let), values)
+    claim = Claim(table, kind, model, names.plus(free).abbreviating(table.let), values)
     claim = replace(
         claim,
         at=_at(claim, table.at),
@@ -47,6 +52,7 @@ def read_claim(table: ClaimTable, model: System, named: Mapping[str, str]) -> Cl
         start=_formulas(claim, "start", start),
     )
     claim = _with_constants(claim, constants)
+    claim = replace(claim, constants=(*claim.constants, *map(sp.Symbol, free)))
     _check_start(claim)
     claim = kind.read(claim, as_text(table.printed))
     claim = replace(claim, doubts=(*model.doubts, *in_values, *doubts_in(claim.trees())))

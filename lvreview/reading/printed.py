@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
-from lvcore.errors import InputError, quoted, unknown
+from lvcore.errors import InputError, WrongCount, quoted, unknown
 from lvcore.formulas.algebra import substitute
 from lvcore.formulas.names import Names
 from lvcore.formulas.parser import name_of
@@ -56,7 +56,8 @@ def listed(items: Any, count: int, what: str) -> list[Any]:
         return [items]
     if not isinstance(items, list) or len(items) != count:
         found = f"it has {len(items)}" if isinstance(items, list) else "it is not a list"
-        raise InputError(f"{what} should list {count} entries, one for each state, but {found}")
+        message = f"{what} should list {count} entries, one for each state, but {found}"
+        raise WrongCount(message, what, count, items)
     return items
 
 

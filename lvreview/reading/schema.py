@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Annotated, Any
 
 from pydantic import (
@@ -13,8 +14,9 @@ from pydantic import (
     model_validator,
 )
 
-from lvcore.errors import InputError, at_place, quoted, unknown
+from lvcore.errors import InputError, at_place, quoted, together, unknown
 from lvreview.kind import KINDS
+from lvreview.reading.refusals import Refusals
 from lvreview.reading.toml import parse_toml
 
 FORMAT = 1
@@ -56,17 +58,21 @@ class _Table(BaseModel):
     def _fold_keys(cls, data: Any) -> Any:
         if not isinstance(data, dict):
             return data
-        known, folded = set(cls.known_keys()), {}
+        known, folded, errors = set(cls.known_keys()), {}, []
         for given, value in data.items():
             name = given.strip().lower()
             if name not in known:
-                raise unknown("key", given, known)
-            if name in folded:
-                raise InputError(f"the key {quoted(given)} is given twice. Remove one.")
+                errors.append(unknown("key", given, known))
+            elif name in folded:
+                errors.append(InputError(f"the key {quoted(given)} is given twice. Remove one."))
             folded[name] = value
-        for name, field in cls.model_fields.items():
-            if field.is_required() and name not in folded:
-                raise InputError(f'"{name}" is missing. {_HOW_TO_ADD.get(name, "Add it.")}')
+        errors = errors or [  # a key that is misspelt is not missing as well
+            InputError(f'"{name}" is missing. {_HOW_TO_ADD.get(name, "Add it.")}')
+            for name, field in cls.model_fields.items()
+            if field.is_required() and name not in folded
+        ]
+        if errors:
+            raise together(errors)
         return folded
 
 
@@ -141,14 +147,36 @@ class PaperFile(_Table):
     claim: list[ClaimTable] = []
 
 
-def read_tables(text: str) -> PaperFile:
-    """Parse and validate the text of a paper file."""
+def read_tables(text: str, refusals: Refusals) -> PaperFile:
+    """Parse and validate the text of a paper file. A table with an error is noted and left out."""
     data = parse_toml(text)
     _check_format(str(_value_of("format", data, FORMAT)).strip())
     try:
         return PaperFile.model_validate(data)
     except ValidationError as error:
-        raise _explained(error.errors()[0], data) from None
+        errors = error.errors()
+    refusals.errors += [part for each in errors for part in _explained(each, data).each]
+    with suppress(ValidationError):
+        if all(len(each["loc"]) > 1 or each["loc"] == ("paper",) for each in errors):
+            rest = _without({each["loc"][:2] for each in errors}, data, refusals)
+            return PaperFile.model_validate(rest)
+    raise refusals.error()
+
+
+def _without(places: set[tuple[Any, ...]], data: dict[str, Any], refusals: Refusals) -> Any:
+    """The tables of a file apart from those at some places, which are lost."""
+    rest = {name.strip().lower(): value for name, value in data.items()}
+    if any(place[0] == "paper" for place in places):
+        rest["paper"] = {"title": ""}
+    for group, what in (("models", "model"), ("values", "values")):
+        tables = rest.get(group, {})
+        refusals.lost |= {(what, name) for name in tables if (group, name) in places}
+        rest[group] = {name: each for name, each in tables.items() if (group, name) not in places}
+    claims = list(enumerate(rest.get("claim", [])))
+    for table in (each for number, each in claims if ("claim", number) in places):
+        refusals.lost.add(("claim", str(_value_of("id", table, ""))))
+        refusals.lacks_symbols |= any(_value_of(key, table) for key in ("start", "polynomial"))
+    return rest | {"claim": [each for number, each in claims if ("claim", number) not in places]}
 
 
 def _value_of(name: str, table: Any, default: Any = None) -> Any:
@@ -172,7 +200,9 @@ def _explained(error: Mapping[str, Any], data: dict[str, Any]) -> InputError:
     else:
         wanted = _WANTED.get(error["type"].split("_")[0], "a table")
     cause = error.get("ctx", {}).get("error") or f"should be {wanted}"
-    return at_place(_place(location, data), cause) if location else InputError(str(cause))
+    if location:
+        return at_place(_place(location, data), cause)
+    return cause if isinstance(cause, InputError) else InputError(str(cause))
 
 
 def _place(location: Sequence[Any], data: dict[str, Any]) -> str:
