@@ -1,6 +1,6 @@
 """A claim as it was read: formulas as trees, which keep their printed form."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import sympy as sp
 
 from lvcore.analysis.equilibria import Present
+from lvcore.errors import WrongCount
 from lvcore.formulas.names import Names
 from lvcore.formulas.tree import ROAMING, Node
 from lvcore.models.system import System
@@ -19,6 +20,18 @@ if TYPE_CHECKING:
 
 #: A point: the id of the claim that prints it, or its coordinates.
 At = str | Sequence[Node]
+
+
+@dataclass(frozen=True)
+class Slip:
+    """What keeps a claim that was typed as printed from being read."""
+
+    #: The symbols that nothing defines, and the one that each stray key of ``set`` spells.
+    symbols: tuple[str, ...]
+    keys: Mapping[str, str]
+    miscounts: tuple[WrongCount, ...]
+    #: Reads a repaired table as the claim was read, with some symbols left free.
+    read: Callable[["ClaimTable", Sequence[str]], "Claim"]
 
 
 @dataclass(frozen=True)
@@ -62,6 +75,8 @@ class Claim:
     other_readings: tuple["Claim", ...] = ()
     #: For each piece of notation in it that has two readings, a sentence that names both.
     doubts: tuple[str, ...] = ()
+    #: If it has one, its formulas only hold its place, and just its repairs can be judged.
+    slip: Slip | None = None
 
     @property
     def id(self) -> str:

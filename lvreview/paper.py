@@ -19,17 +19,18 @@ from lvcore.formulas.readings import as_released
 from lvreview import workers
 from lvreview.claim import Claim
 from lvreview.diagnosis.knock_on import direct_sources
+from lvreview.diagnosis.mending import Mending, mend
 from lvreview.diagnosis.own_slip import own_slip
 from lvreview.diagnosis.severity import Severity
 from lvreview.home import PAPERS
 from lvreview.judging.attempt import Attempt, attempt
-from lvreview.judging.case import Case, tried
+from lvreview.judging.case import Case, doubts_in, tried
 from lvreview.judging.verdict import Verdict
 from lvreview.reading import contents
 from lvreview.reading.contents import SECONDS
 from lvreview.reading.refusals import Refusals
 from lvreview.reading.schema import MAX_MEGABYTES, PaperFile, read_tables
-from lvreview.report import readings, wording
+from lvreview.report import readings, slips, wording
 from lvreview.report.finding import Finding, Findings
 
 
@@ -79,7 +80,10 @@ def _path_of(paper: str | Path) -> Path:
 
 
 class Paper:
-    """What a paper prints. ``models`` and ``values`` are by name, ``claims`` by id."""
+    """What a paper prints. ``models`` and ``values`` are by name, ``claims`` by id.
+
+    Once checking has found the only repair of a misprinted point, ``claims`` has the repaired one.
+    """
 
     def __init__(
         self,
@@ -102,6 +106,8 @@ class Paper:
         self._trials: dict[str, list[Attempt[Case]]] = {}  # for each reading
         self._findings: dict[str, Finding] = {}  # each with only the errors directly behind it
         self._board: workers.Board | None = None
+        self._slipped = {name: claim for name, claim in self.claims.items() if claim.slip}
+        self._mendings: dict[str, Mending] = {}
 
     @overload
     def check(self) -> Findings: ...
@@ -123,6 +129,10 @@ class Paper:
         if count == 1:
             yield from (self._finding(name).id for name in waiting)
             return
+        for name in waiting:  # every worker, and the report, needs the repaired points
+            self._settled(name)
+            if name in self._slipped and self.claims[name].rules.is_point:
+                self._mending(name)
         self._board = workers.Board(len(self.claims))
         try:
             for name, finding in workers.in_parallel(self._finding, waiting, count):
@@ -158,6 +168,65 @@ class Paper:
             if name not in self.claims:
                 raise unknown("claim", name, self.claims)
 
+    def _slipped_points(self, name: str) -> list[str]:
+        """The points with a slip that a claim is at, or approaches, or uses."""
+        claim, points = self.claims[name], []
+        for target in (claim.at, claim.approaches):
+            while isinstance(target, str):
+                points.append(target)
+                target = self.claims[target].at
+        if name not in self._slipped:  # two slips may use each other
+            points += [each for each in claim.table.uses if self.claims[each].rules.is_point]
+        return [each for each in dict.fromkeys(points) if each in self._slipped]
+
+    def _obstacle(self, name: str) -> str:
+        """Why a claim cannot be judged for a slip in one of its points, if that is so."""
+        for point in self._slipped_points(name):
+            if self._mending(point).meant is None:
+                return slips.rests_on(self._slipped[point], self._mending(point))
+        return ""
+
+    def _settled(self, name: str) -> Claim:
+        """A claim at its repaired point, if it has one."""
+        if self._slipped_points(name) and not self._obstacle(name):
+            self.claims[name] = contents.with_coordinates(self.claims[name], self.claims)
+        return self.claims[name]
+
+    def _unmendable(self, name: str) -> str:
+        """Why no repair of a claim's slip can be tried, if that is so."""
+        doubts = doubts_in(self._slipped[name], self.claims)
+        return f"{'; '.join(doubts)}; write which is meant" if doubts else self._obstacle(name)
+
+    def _mending(self, name: str) -> Mending:
+        if name not in self._mendings:
+            claim, found = self._slipped[name], Mending()
+            if not self._unmendable(name):
+                found = mend(claim, self.claims, self.seconds)
+            if found.meant and claim.rules.is_point:
+                self.claims[name] = found.meant
+            self._mendings[name] = found
+        return self._mendings[name]
+
+    def _on_slip(self, claim: Claim) -> Finding:
+        """The finding on a claim that cannot be read as printed."""
+        mending = self._mending(claim.id)
+        if reason := self._unmendable(claim.id):
+            return slips.unjudged(claim, self.claims, reason)
+        if mending.regardless:
+            return slips.harmless(self._worded(claim, Attempt(mending.regardless)), claim)
+        finding = slips.refuted(claim, self.claims, mending)
+        if claim.table.question:
+            found = replace(finding, correction=finding.summary, explained=True)
+            return readings.as_question(found, claim)
+        used = [name for name in claim.table.uses if mending.holding and self._is_misprint(name)]
+        may_be_copying = claim.table.garbled or bool(self.about.source)
+        return replace(finding, follows_from=tuple(used), may_be_copying=may_be_copying)
+
+    def _is_misprint(self, name: str) -> bool:
+        """Whether a claim is refuted for a slip that has a repair."""
+        is_slip = name in self._slipped and not self.claims[name].table.question
+        return is_slip and bool(self._mending(name).holding)
+
     def _tried(self, claim: Claim) -> list[Attempt[Case]]:
         if claim.id not in self._trials:
             what, place = f"The verdict on {quoted(claim.id)}", self._order[claim.id]
@@ -172,20 +241,39 @@ class Paper:
         return self._trials[claim.id]
 
     def _is_refuted(self, claim: Claim) -> bool:
+        """Whether it is false, so that others may follow from it. A slip alone is not that."""
+        if claim.id in self._slipped or self._obstacle(claim.id):
+            return False
         if claim.id in self._findings:
             return self._findings[claim.id].verdict == Verdict.REFUTED
         if self._board and claim.id not in self._trials:
             posted = self._board.is_refuted(self._order[claim.id])
             if posted is not None:
                 return posted
-        cases = [trial.result for trial in self._tried(claim)]
+        cases = [trial.result for trial in self._tried(self._settled(claim.id))]
         fails = all(case and case.outcome.verdict is Verdict.REFUTED for case in cases)
         return fails and not claim.table.question
 
     def _finding(self, name: str) -> Finding:
         if name not in self._findings:
-            self._findings[name] = self._worked_out(self.claims[name])
+            self._findings[name] = self._minding_slips(name)
         return self._findings[name]
+
+    def _minding_slips(self, name: str) -> Finding:
+        obstacle = self._obstacle(name)
+        if name in self._slipped:
+            finding = self._on_slip(self._slipped[name])
+        elif obstacle:
+            finding = slips.unjudged(self.claims[name], self.claims, obstacle)
+        else:
+            finding = self._worked_out(self._settled(name))
+        for point in self._slipped_points(name):
+            mending = self._mending(point)
+            if not obstacle:
+                finding = slips.remarked(finding, slips.rests_on(self._slipped[point], mending))
+            elif mending.stopped and len(mending.holding) < 2:
+                finding = wording.cut_short(finding, mending.stopped)
+        return finding
 
     def _behind(self, name: str) -> list[str]:
         """All the errors behind a claim, however far back."""
@@ -239,7 +327,9 @@ class Paper:
     def _with_cause(self, finding: Finding, case: Case) -> Finding:
         """A refuted finding with the earlier errors behind it, or else with its own slip."""
         claim = case.scope.claim
-        before = list(self.claims.values())[: self._order[claim.id]]
+        earlier = list(self.claims)[: self._order[claim.id]]
+        readable = (name for name in earlier if not (name in self._slipped or self._obstacle(name)))
+        before = list(map(self._settled, readable))
         if sources := direct_sources(claim, before, self.claims, self._is_refuted):
             ids = {*finding.follows_from, *(source.id for source in sources)}
             return replace(finding, follows_from=tuple(self.select(ids)))

@@ -17,6 +17,7 @@ from lvreview.reading.claims import read_claim
 from lvreview.reading.derivatives import moving_with_parameters
 from lvreview.reading.refusals import KnockOn, Refusals, TooSlow
 from lvreview.reading.schema import ClaimTable, ModelTable, PaperFile
+from lvreview.reading.slips import read_or_offer
 from lvreview.reading.values import read_values, system_at
 
 SECONDS = 20.0  # of processor time, for each of a claim's verdict, its wording and its cause
@@ -150,7 +151,7 @@ def read_claims(
                 refusals.need("values", name)
             read = partial(_with_readings, file, model, value_sets)
             try:
-                claims[table.id] = read(table, ())
+                claims[table.id] = read_or_offer(table, model.names, read, refusals.shows_more)
             except _Breach as error:  # one wrong value is one error, however many claims use it
                 breach = (id(model), *(table.values or [table.id]), str(error))
                 if breach in breaches and not table.set:

@@ -115,6 +115,7 @@ class ClaimTable(_Table):
     question: Text = ""
     uses: Texts = []
     garbled: bool = False
+    as_printed: bool = False
     set: dict[str, Text] = {}
     let: dict[str, Text] = {}
     at: Any = None

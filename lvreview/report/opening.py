@@ -64,13 +64,17 @@ def _what_fails(findings: Findings, mistakes: Sequence[Mistake]) -> str:
 def _remedies(mistakes: Sequence[Mistake]) -> list[str]:
     grave = [mistake for mistake in mistakes if mistake.severity is Severity.CONCLUSION]
     false = [each for mistake in grave for each in mistake.conclusions]
-    misprinted = [each for m in mistakes if m not in grave for each in m.conclusions]
+    others = [each for m in mistakes if m not in grave for each in m.conclusions]
+    unread = [each for each in others if each.severity is Severity.ERROR]  # and not shown false
+    misprinted = [each for each in others if each not in unread]
     sentences = []
     if false:
         sentences.append(f"The authors should revise the main results at: {_places(false)}.")
     if misprinted:
         sentences.append(f"A misprint makes a main result false at: {_places(misprinted)}.")
-    if not false and not misprinted:
+    if unread:
+        sentences.append(f"A main result cannot be read as printed at: {_places(unread)}.")
+    if not false and not others:
         sentences.append("None of them touches a claim that is marked as a main result.")
     return sentences
 
