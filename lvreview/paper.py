@@ -28,6 +28,7 @@ from lvreview.judging.case import Case, doubts_in, tried
 from lvreview.judging.verdict import Verdict
 from lvreview.reading import contents
 from lvreview.reading.contents import SECONDS
+from lvreview.reading.pasted import made_plain
 from lvreview.reading.refusals import Refusals
 from lvreview.reading.schema import MAX_MEGABYTES, PaperFile, read_tables
 from lvreview.report import readings, slips, wording
@@ -58,7 +59,7 @@ def load(paper: str | Path, seconds: float = SECONDS) -> "Paper":
 def _read(text: str, path: Path, seconds: float) -> "Paper":
     """A file that fits together only as the first release read it must still load."""
     refusals = Refusals()
-    file = read_tables(text, refusals)
+    file = made_plain(read_tables(text, refusals), refusals)
     is_whole = not refusals.errors
     try:
         return Paper(file, path, seconds, refusals)

@@ -85,6 +85,7 @@ class About(_Table):
     doi: Text = ""
     note: Text = ""
     source: Text = ""
+    macros: Texts = []
     values_from: dict[str, Text] = {}
 
 
@@ -168,7 +169,7 @@ def _without(places: set[tuple[Any, ...]], data: dict[str, Any], refusals: Refus
     """The tables of a file apart from those at some places, which are lost."""
     rest = {name.strip().lower(): value for name, value in data.items()}
     if any(place[0] == "paper" for place in places):
-        rest["paper"] = {"title": ""}
+        rest["paper"] = {"title": "", "macros": _value_of("macros", rest["paper"], [])}
     for group, what in (("models", "model"), ("values", "values")):
         tables = rest.get(group, {})
         refusals.lost |= {(what, name) for name in tables if (group, name) in places}

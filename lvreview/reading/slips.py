@@ -10,9 +10,11 @@ from dataclasses import replace
 from typing import Any
 
 from lvcore.errors import InputError, UnknownName, WrongCount
+from lvcore.formulas.functions import signature
 from lvcore.formulas.names import Names
 from lvcore.formulas.notation import GREEK
 from lvcore.formulas.parser import name_of
+from lvcore.formulas.pasting import matrix_rows
 from lvcore.formulas.readings import as_released, is_as_released
 from lvcore.formulas.tokens import key
 from lvreview.claim import Claim, Slip
@@ -90,7 +92,8 @@ def with_slips(table: ClaimTable, names: Names, read: Reader) -> Claim:
 
 def _is_defined(name: str, names: Names, table: ClaimTable) -> bool:
     """Whether it is a known name, or several with no sign between: ``bx`` is no paper's slip."""
-    known = {*names.known, *(key(name_of(given)) for given in table.let)}
+    lets = (signature(given, names.states, names.time)[0] for given in table.let)
+    known = {*names.known, *map(key, lets)}
     text, ends = key(name), {0}
     if text in GREEK:
         return text in known
@@ -116,6 +119,7 @@ def with_items(table: ClaimTable, miscount: WrongCount, items: list[Any]) -> Cla
     """The table with other items in the list that was miscounted."""
     if miscount.what in _LISTS:
         return table.model_copy(update={miscount.what: items})
-    rows = list(listed(table.printed, miscount.count, "printed"))
+    pasted = matrix_rows(table.printed) if isinstance(table.printed, str) else None
+    rows = list(listed(pasted or table.printed, miscount.count, "printed"))
     rows[int(miscount.what.removeprefix(_ROW)) - 1] = items
     return table.model_copy(update={"printed": rows})

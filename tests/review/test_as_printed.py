@@ -21,6 +21,7 @@ OFFER = "If the paper prints it so, add as_printed = true."
 AT_E = 'kind = "eigenvalues"\nat = "E"\nprinted = ["-r", "b*r/k - d"]'
 EIGEN = 'kind = "eigenvalues"\nat = ["r/k", 0]\nprinted = '
 JACOBIAN = 'kind = "jacobian"\nat = ["r/k", 0]\nprinted = '
+PASTED = r"'\begin{pmatrix} -r & -a r/k \\ b r/k - d \end{pmatrix}'"
 STABLE = 'kind = "stability"\nprinted = "asymptotically stable"\n'
 
 
@@ -38,6 +39,9 @@ def point(printed):
         (point('["d/b", "(r - q*d/b)/a"]'), "`k` for `q`"),
         (point('["K", 0]') + '\nlet = { K = "r/q" }', "`k` for `q`"),
         (point('["r/k"]'), "`0` put in as coordinate 2 of the point"),
+        (point(r"'$(\frac{r}{k}, a, 0)$'"), "coordinate 2 of the point left out"),
+        (point('["f(x)", 0]') + '\nlet = { "f(x)" = "r/q" }', "`k` for `q`"),
+        (JACOBIAN + PASTED + MARK, "`0` put in as entry 1 of row 2"),
         (point('{ x = "r/q" }'), "`k` for `q` and `0` put in as coordinate 2 of the point"),
         (point('["r/k", "a", 0]'), "coordinate 2 of the point left out"),
         (point("[10, 0]") + '\nvalues = "table"\nset = { r_0 = 2 }', "`r` for `r_0`"),
