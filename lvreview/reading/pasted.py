@@ -6,6 +6,7 @@ from typing import Any
 from lvcore.errors import InputError, located, quoted
 from lvcore.formulas.pasting import items
 from lvreview.reading.macros import Macros, joined, tokens
+from lvreview.reading.refusals import Refusals
 from lvreview.reading.schema import ClaimTable, PaperFile
 
 #: The keys that hold prose, ids or paths, and never a formula.
@@ -15,10 +16,10 @@ _NOT_FORMULAS = {
 }
 
 
-def made_plain(file: PaperFile) -> PaperFile:
+def made_plain(file: PaperFile, refusals: Refusals) -> PaperFile:
     """The same file, as the readers of models and claims take it."""
     if file.paper.macros:
-        file = _expanded_file(file)
+        file = _expanded_file(file, refusals)
     ids = {table.id for table in file.claim}
     return file.model_copy(update={"claim": [_with_point(table, ids) for table in file.claim]})
 
@@ -30,19 +31,29 @@ def _with_point(table: ClaimTable, ids: set[str]) -> ClaimTable:
     return table
 
 
-def _expanded_file(file: PaperFile) -> PaperFile:
+def _expanded_file(file: PaperFile, refusals: Refusals) -> PaperFile:
     macros = Macros()
-    macros.learn(tokens("\n".join(file.paper.macros)))
+    with refusals.noting("macros", ""):
+        macros.learn(tokens("\n".join(file.paper.macros)))
+    if refusals.names("macros"):  # any formula may need them
+        raise refusals.error()
 
     def table_of(place: str, table: Any) -> Any:
         with located(place):
             own = {name: value for name, value in table if name not in _NOT_FORMULAS}
             return table.model_copy(update=_expanded(own, macros))
 
-    models = {name: table_of(f"model {quoted(name)}", t) for name, t in file.models.items()}
-    with located("values"):
-        values = {name: _expanded(texts, macros) for name, texts in file.values.items()}
-    claims = [table_of(f"claim {quoted(table.id)}", table) for table in file.claim]
+    models, values, claims = {}, {}, []
+    for name, model in file.models.items():
+        with refusals.noting("model", name):
+            models[name] = table_of(f"model {quoted(name)}", model)
+    for name, texts in file.values.items():
+        with refusals.noting("values", name), located("values"):
+            values[name] = _expanded(texts, macros)
+    for table in file.claim:
+        with refusals.noting("claim", table.id):
+            claims.append(table_of(f"claim {quoted(table.id)}", table))
+    refusals.lacks_symbols |= len(claims) < len(file.claim)
     return file.model_copy(update={"models": models, "values": values, "claim": claims})
 
 
