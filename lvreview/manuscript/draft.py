@@ -55,7 +55,7 @@ class Draft:
         return "Models: {}. Sets of values: {}. Claims: {}. Left as comments: {}.".format(*counts)
 
     def _best_for(self, values: ValueSet) -> Drafted:
-        return max(self.models, key=lambda model: _share(values, model))
+        return max(self.models, key=lambda m: (_share(values, m) == 1, _given(values, m)))
 
     def _worth_keeping(self, sets: Sequence[ValueSet]) -> list[ValueSet]:
         """Tables, and runs in the text that give at least half of a model's parameters."""
@@ -72,10 +72,10 @@ class Draft:
         return kept
 
     def _name_models(self) -> None:
-        """The main one is the first that has claims or a whole set of values, or the largest."""
+        """The main one has most claims and whole sets of values, and is not small. Or the first."""
         whole = (self._best_for(each) for each in self.sets)
         uses = Counter(m for m, each in zip(whole, self.sets) if _share(each, m) == 1)
-        uses.update(each.model for each in self.claims)
+        uses.update(each.model for each in self.claims if not each.doubt)
         largest = max((len(each.model.states) for each in self.models), default=0)
         likely = [each for each in self.models if 2 * len(each.model.states) > largest]
         main = max(likely, key=uses.__getitem__, default=None)
@@ -177,10 +177,13 @@ def _parameters(drafted: Drafted) -> list[str]:
     return [key(symbol.name) for symbol in drafted.model.parameters]
 
 
+def _given(values: ValueSet, drafted: Drafted) -> int:
+    return sum(name in values.values for name in _parameters(drafted))
+
+
 def _share(values: ValueSet, drafted: Drafted) -> float:
     """How many of a model's parameters a set gives, as a fraction."""
-    own = _parameters(drafted)
-    return sum(name in values.values for name in own) / max(len(own), 1)
+    return _given(values, drafted) / max(len(drafted.model.parameters), 1)
 
 
 def _comment(words: str) -> str:

@@ -23,6 +23,7 @@ _RULES = re.compile(
     r"\\(?:hline|(?:top|mid|bottom|bot|col)rule|[bm]r|end(?:first)?head|centering|bf)(?![A-Za-z])"
     r"|\\(?:cite[a-z]*|c?ref|cline|cmidrule|rowcolor|noalign|tnote)(?:\(\w*\)|\[[^\[\]]*\])*\{[^{}]*\}"
 )
+_WIDE = re.compile(r"(?s)\\multicolumn\s*\{([1-9])\}\s*\{(?:[^{}]|\{[^{}]*\})*+\}\s*\{(.*)\}")
 _NOT_VALUES = re.compile(r"(?i)sensitiv|elasticit|\bind(ex|ices)|prcc|p-value")
 _NOT_A_COLUMN = re.compile(r"(?i)\bref|source|\bunits?\b|deviation|error|\bs\.?[de]\b")
 #: Where a unit, a range or a reference starts after a number.
@@ -102,7 +103,9 @@ def _rows(table: re.Match[str]) -> list[list[_Cell]]:
     for found in re.finditer(rf"(?P<row>{LINE_BREAK}|\\tabularnewline)|(?P<cell>&)|\\.", body):
         if found.lastgroup:
             text = _RULES.sub(" ", body[start : found.start()]).strip()
-            rows[-1].append(_Cell(text, table.start("body") + found.start()))
+            wide = _WIDE.fullmatch(text)
+            cell = _Cell(wide[2] if wide else text, table.start("body") + found.start())
+            rows[-1] += [cell] * (int(wide[1]) if wide else 1)
             rows += [[]] if found["row"] else []
             start = found.end()
     return [row for row in rows if any(cell.text for cell in row)]

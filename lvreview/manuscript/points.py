@@ -202,7 +202,7 @@ class Claims:
                 is_own = entry.keys["kind"] == "equilibrium" and _WHERE_ONLY.fullmatch(gap)
                 found = found if is_own else []
             elif not found or re.search(r"matrix\}|\{array\}", gap):
-                found = self.definitions.of(name)[:20]
+                found = [s for s in self.definitions.of(name)[:20] if names_in(formula_of(s))]
             if len({_compact([formula_of(each)]) for each in found}) == 1:
                 entry.let[name] = found[0]
                 waiting += [n for n in names_in(formula_of(found[0])) if n not in waiting]

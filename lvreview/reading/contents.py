@@ -87,8 +87,9 @@ def _may_open(path: Path, folder: Path) -> bool:
 def read_value_sets(
     file: PaperFile, models: Mapping[str, Model], refusals: Refusals
 ) -> dict[str, dict[str, sp.Expr]]:
-    """The named sets. Each value is for a parameter, or a symbol of some start or polynomial."""
+    """The named sets. Each value is for a parameter, an x0, or a symbol of some claim."""
     names = Names().plus(str(p) for model in models.values() for p in model.parameters)
+    names = names.plus(f"{x}0" for model in models.values() for x in model.names.states)
     before = len(refusals.errors)
     for table in file.claim:
         with refusals.noting("start", id(table)), located(f"claim {quoted(table.id)}"):
