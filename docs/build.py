@@ -13,6 +13,7 @@ from sphinx.cmd.build import build_main
 ROOT = Path(__file__).resolve().parent.parent
 PAGES = [
     "reviewing",
+    "manuscripts",
     "paper-file",
     "theorems",
     "verdicts",

@@ -51,3 +51,10 @@ def test_each_example_of_a_theorem_has_the_verdict_beside_it(tmp_path):
     (tmp_path / "theorems.toml").write_text(text, "utf-8")
     found = {each.id: each.verdict for each in lvreview.load(tmp_path / "theorems.toml").check()}
     assert found == dict(re.findall(r'id = "(.*?)"  # => (\w+)', text))
+
+
+def test_the_pasted_example(tmp_path):
+    (tmp_path / "pasted.toml").write_text(blocks("manuscripts.md", "toml")[0], "utf-8")
+    polynomial, jacobian = lvreview.load(tmp_path / "pasted.toml").check()
+    assert polynomial.verdict == "confirmed" and jacobian.severity == "misprint"
+    assert "`d` for `delta`" in jacobian.diagnosis
