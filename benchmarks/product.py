@@ -24,6 +24,13 @@ models.main.equations = ["x' = x*(r - k*x - a*y)", "y' = y*(b*x - d)"]
 models.main.assume = ["all > 0"]
 claim = [{ id = "E", kind = "equilibrium", printed = ["d/b", "(b*r - d*k)/(a*b)"] }]
 """
+_MODEL = r"\def\dt#1{\frac{d#1}{dt}} \[ \dt x = x(r - kx - ay), \quad \dt y = y(bx - d) \]"
+_SECTION = (
+    "The prey grows, and the predator eats it. " * 20
+    + r"""One equilibrium is $E_1 = (r/k, 0)$, where $q = br/k$ and \[ \dt V \le (q - d) y. \]
+\begin{tabular}{lr} $r$ & 1.5 \\ $k$ & 0.1 \end{tabular}
+"""
+)
 _LARGE = """format = 1
 paper.title = "A large community"
 models.main = {{ interactions = "A.csv", growth = "r.csv" }}
@@ -140,6 +147,22 @@ def equilibria() -> Iterator[bool]:
     stability = [point.stability for point in model.equilibria() if point.feasible]
     what = f"11 species, {len(stability)} feasible equilibria"
     yield target(what, time.perf_counter() - began, 2, " s", True)
+
+
+def manuscript() -> Iterator[bool]:
+    """Drafts of 100 kB and 1 MB of LaTeX: one model, and then copies of a section about it."""
+    from lvreview.manuscript.draft import Draft
+
+    seconds = []
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "paper.tex"
+        for size in (1_000, 100_000, 1_000_000):  # the first warms up
+            path.write_text(_MODEL + _SECTION * (size // len(_SECTION)))
+            began = time.perf_counter()
+            Draft(path)
+            seconds.append(time.perf_counter() - began)
+    words = f"1 MB ({seconds[2]:.2g} s) against 100 kB ({seconds[1]:.2g} s)"
+    yield target(words, seconds[2] / seconds[1], 12, " times", True)
 
 
 def diagram() -> Iterator[bool]:
