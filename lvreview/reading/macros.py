@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 from lvcore.errors import InputError
 
-MAX_EXPANSION = 50_000  # tokens from one use of a macro
+MAX_EXPANSION = 50_000  # characters from one use of a macro
 _MOST_GROWTH = 20  # all expansions together, as a multiple of the text
 
 _TOKEN = re.compile(
     r"(?P<unread>%[^\n]*(?:\n[ \t]*)?|\\verb\*?(?P<fence>[^A-Za-z\s]).{0,200}?(?P=fence)"
     r"|\\begin\{(?P<kind>comment|verbatim\*?|lstlisting|minted)\}(?s:.*?)(?:\\end\{(?P=kind)\}|\Z))"
-    r"|\\(?:[A-Za-z@]+|(?s:.))|#+\d|\s+|(?s:.)"
+    r"|\\(?:[A-Za-z@]+|(?s:.))|#+\d|\s+|[A-Za-z]+|(?s:.)"
 )
 _NEW = {r"\newcommand", r"\renewcommand", r"\providecommand", r"\DeclareRobustCommand"}
 _DEF = {r"\def", r"\gdef", r"\edef", r"\xdef"}
@@ -32,7 +32,7 @@ _FROM_PACKAGES = r"""
 
 
 class Token(NamedTuple):
-    """A command or a character, and the line of a file where it, or its macro, was used."""
+    """A command, a word or a character, and the line of a file where it, or its macro, was used."""
 
     text: str
     line: int = 0
@@ -60,7 +60,7 @@ def spaced(found: Iterable[Token]) -> Iterator[Token]:
     """Tokens with a space wherever a command would run into a letter."""
     last = ""
     for token in found:
-        if token.text.isalpha() and len(last) > 1 and last[1].isalpha():
+        if token.text.isalpha() and last.startswith("\\") and last[1:].isalpha():
             yield token._replace(text=" ")
         yield token
         last = token.text
@@ -69,6 +69,10 @@ def spaced(found: Iterable[Token]) -> Iterator[Token]:
 def joined(found: Iterable[Token]) -> str:
     """The text of some tokens."""
     return "".join(token.text for token in spaced(found))
+
+
+def _length(found: Iterable[Token]) -> int:
+    return sum(len(token.text) for token in found)
 
 
 class Macros:
@@ -92,7 +96,7 @@ class Macros:
     def insert(self, found: list[Token]) -> None:
         """Have some more of the source read next."""
         self._stack += reversed(found)
-        self._allowance += _MOST_GROWTH * len(found)
+        self._allowance += _MOST_GROWTH * _length(found)
         self._unread = len(self._stack)
 
     def expanded(self, found: list[Token]) -> Iterator[Token]:
@@ -111,16 +115,20 @@ class Macros:
                     yield token
                     continue
                 self._unread = min(self._unread, len(self._stack))
-                spent, self._allowance = spent + len(body) + 1, self._allowance - len(body) - 1
+                cost = _length(body) + 1
+                spent, self._allowance = spent + cost, self._allowance - cost
                 if spent > MAX_EXPANSION or self._allowance < 0:
                     place = f"{use.file}, line {use.line}: " if use.file else ""
                     raise InputError(f"{place}the macro {use.text} never ends, or grows too large")
                 self._stack += reversed(body)
 
     def argument(self) -> list[Token]:
-        """The next token, or the inside of the next group."""
+        """The next letter or command, or the inside of the next group."""
         if self._takes("{"):
             return self._until("}")
+        if self._stack and (word := self._stack[-1]).text.isalpha() and len(word.text) > 1:
+            self._stack[-1] = word._replace(text=word.text[1:])
+            return [word._replace(text=word.text[0])]
         return [self._stack.pop()] if self._stack else []
 
     def optional(self) -> list[Token] | None:
@@ -132,7 +140,7 @@ class Macros:
         if self._takes("{"):
             return joined(self._until("}")).strip()
         letters = []
-        while self._stack and re.fullmatch(r"[\w./-]", self._stack[-1].text):
+        while self._stack and re.fullmatch(r"[\w./-]+", self._stack[-1].text):
             letters.append(self._stack.pop().text)
         return "".join(letters)
 

@@ -67,10 +67,11 @@ class Paper:
         """Whether a condition made of comparisons, chains and `and` is true."""
         results = []
         for chain in condition.split(" and "):
-            parts = re.split(r"([<>=])", chain)
+            parts = re.split(r"(<=|[<>=])", chain)
             sides = self.evaluate(claim, parts[::2], values)
             for left, sign, right in zip(sides, parts[1::2], sides[1:]):
-                results.append({"<": left < right, ">": left > right, "=": left == right}[sign])
+                truths = {"<": left < right, ">": left > right, "=": left == right}
+                results.append(any(truths[each] for each in sign))
         assert results, f"{condition} compares nothing"
         return all(results)
 

@@ -103,11 +103,12 @@ def test_files_are_read_in_only_from_the_manuscripts_folder(tmp_path):
             r"\def\a{xxxxxxxxxx} \def\b{\a\a\a\a\a\a\a\a\a} \def\c{\b\b\b\b\b\b\b\b}" + r"\c" * 999,
             "large",
         ),
+        (r"\def\a{" + " " * 40_000 + "}" + r"\a" * 999, "large"),
         (r"\input{paper}", "read itself in"),
         ("x" * 2_200_000, "limit of 2 MB"),
         ("%PDF-1.7", "Give the main .tex file"),
     ],
-    ids=["itself", "doubling", "many uses", "input", "size", "pdf"],
+    ids=["itself", "doubling", "many uses", "long", "input", "size", "pdf"],
 )
 def test_what_never_ends_or_is_too_large_is_refused(draft, text, cause):
     with pytest.raises(InputError, match=cause):
