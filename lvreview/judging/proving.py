@@ -34,6 +34,7 @@ Recheck = Callable[[Scope, Witness], Exam]
 _PLAIN = [sp.Rational(number) for number in ("1", "2", "1/2", "0", "3")]
 _MOST_SPECIAL = 3  # polynomials that vanish at once
 _PROBES = 6  # points in doubt that are put to the point route
+_EMPTY = "no values satisfy the assumptions and hypotheses, and give every formula a value"
 
 
 @dataclass
@@ -62,7 +63,7 @@ class Proof:
         if not self.is_inhabited and self.seen:
             return Outcome.undecided("the derivation holds nowhere in the claim's range")
         if not self.is_inhabited:
-            return Outcome.undecided("no values satisfy the assumptions and hypotheses")
+            return Outcome.undecided(_EMPTY)
         if not self.is_met:
             return Outcome.undecided(UNMET)
         return Outcome(Verdict.CONFIRMED)

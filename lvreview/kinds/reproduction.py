@@ -39,6 +39,7 @@ from lvreview.reading.printed import for_some_states, formula, listed, with_colu
 from lvreview.reading.values import read_values
 
 _LONGEST = 400  # letters in a formula that corrects
+_GROWS_ANYWAY = "it is the spectral radius, but the infected grow even with no new infection"
 
 
 @register
@@ -77,6 +78,9 @@ class ReproductionNumber(Kind):
                 raise NoValue("the new infections are negative")
             radius = _radius(births, block)
             match = here.match("R0", claim.printed[0], radius)
+            without_births = [[j - f for j, f in zip(*rows)] for rows in zip(block, births)]
+            if match.agrees and not here.setting.open and inertia(without_births).right:
+                return Check(None, reason=_GROWS_ANYWAY)
             return Check.of([match], truth=lambda: f"the spectral radius is {in_words(radius)}")
         value, counts = here.value(claim.printed[0]), inertia(block)
         side, is_stable = here.evaluator.side(value, ONE), counts.left == len(infected)

@@ -26,7 +26,7 @@ from lvcore.analysis.signs import defined, equal, interior, is_zero, negated, po
 from lvcore.analysis.spectrum import Spectrum
 from lvcore.analysis.stability import Linearisation, NonlinearFacts
 from lvcore.errors import TimedOut, Undecided
-from lvcore.formulas.algebra import compare, substitute, undefined
+from lvcore.formulas.algebra import compare, conjuncts, substitute, undefined
 from lvcore.models.system import System
 from lvreview.proofs.invariance import orthant, walls_of
 from lvreview.proofs.linear import tidy
@@ -188,10 +188,11 @@ def _at_zero(near: Expansion, blocks: Blocks, block: tuple[int, ...]) -> Decided
     v, w = near.null_vectors(block)
     a = near.quadratic(v, w)
     absent = [k for k, x in enumerate(system.states) if near.at[x] == 0 and v[k] != 0]
+    own = (wall for wall in conjuncts(system.domain.walls) if not _is_orthants(wall, system))
+    is_inside = substitute(interior(sp.And(*own)), near.at)
     if system.domain.is_signed or not absent:
-        is_inside = interior(substitute(system.domain.walls, near.at))
         return Decided(critical & is_inside & compare(a, "!="))
-    enters = positive(*(v[k] for k in absent)) & interior(substitute(system.domain.walls, near.at))
+    enters = positive(*(v[k] for k in absent)) & is_inside
     used = {x: sp.S.Zero for x, each in zip(system.states, w) if each != 0}
     stay_absent = all(
         near.at[x] == 0 and f.xreplace(used) == 0
@@ -202,6 +203,10 @@ def _at_zero(near: Expansion, blocks: Blocks, block: tuple[int, ...]) -> Decided
         *(c for c in w if c != 0)
     )
     return Decided(critical & enters & positive(a), critical & is_one_sided & positive(-a))
+
+
+def _is_orthants(wall: Boolean, system: System) -> bool:
+    return wall is sp.true or (walls_of(wall) or [None])[0] in system.states
 
 
 def _at_pair(near: Expansion, blocks: Blocks, block: tuple[int, ...]) -> Decided:
