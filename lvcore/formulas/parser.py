@@ -380,6 +380,8 @@ class _Parser:
             return
         if name in self.states and inside[:1] == ["t"] and "t" not in self.known:
             raise InputError(f"{name}(t ...) is a delay, and only ordinary equations are checked")
+        if inside[1:] == [","] and inside[0] in self.states:
+            raise InputError(f"{name}({inside[0]}, ...) is a function. Give its formula with let.")
         letters = re.split(r"[\d_]", name)[0]
         if key(name) not in self.known and len(letters) > 1 and letters not in GREEK:
             functions = ", ".join(["exp", "log", "sqrt", *UNRESERVED, *EXTREMES])

@@ -39,6 +39,7 @@ _WORDS = r"\\(?:text|textrm|mbox|mathrm)\s*\{\s*,?\s*(?:and|where|with)\s*\}"
 _MARKS = re.compile(
     rf"(?P<row>{LINE_BREAK})|(?P<equals>{_EQUALS})|(?P<relation>{_OTHER_RELATION})"
     rf"|(?P<gap>\\q?quad(?![A-Za-z])|{_WORDS})|(?P<comma>[,;])|(?P<cell>&)"
+    r"|(?P<space>~|\\[; ]|\\hspace\*?\{[^{}]*\})"
     r"|(?P<open>[({\[]|\\\{|\\begin\{\w+\*?\})|(?P<close>[)}\]]|\\\}|\\end\{\w+\*?\})"
     r"|\\(?:[A-Za-z]+|.)",
     re.S,
@@ -47,6 +48,13 @@ _BLANK = rf"(?:[\s&~]|\\[,;:! ]|\\(?:q?quad|displaystyle)(?![A-Za-z])|{LINE_BREA
 _START = re.compile(rf"(?:{_BLANK}|[,;])*+")
 _PIECE_OR_BLANK = re.compile(rf"{_BLANK}|[,;.]|(?P<ink>\\(?:[A-Za-z]+|.)|.)", re.S)
 _NAME = r"(?:\\?[^\W\d]|[\d\s{}_^*'’]|(?<=\d),(?=\d))*"
+_ONE_NAME = re.compile(r"(?:\\[A-Za-z]+(?:\{\w\})?|\w)'?(?:[_^](?:\{[^{}]*\}|\\[a-z]+|\S))*")
+#: What a display holds beside its formulas: labels, and words between its lines or at their head.
+_ASIDE = re.compile(
+    r"\\label\{[^{}]*\}|(?P<between>\\(?:short)?intertext\{[^{}]*\})"
+    r"|(?:^|(?<=\\\\))\s*+\\(?:text[a-z]*|mbox)\s*\{[^{}]*\}"
+    rf"(?=\s*(?:&|\\q?quad)(?!{_BLANK}*+[-+=<>]))"
+)
 
 
 class Mark(NamedTuple):
@@ -103,7 +111,7 @@ def unstacked(text: str) -> str:
 
 def statements(text: str) -> list[tuple[int, str]]:
     """The equations and inequalities in a display, each with its offset. Lines may be continued."""
-    text = re.sub(r"\\label\{[^{}]*\}", lambda found: " " * len(found[0]), unstacked(text))
+    text = _ASIDE.sub(_blanked, unstacked(text))
     starts, has_relation = [0], False
     gaps: list[Mark] = []  # since the last relation
     for mark in _marks(text):
@@ -121,14 +129,27 @@ def statements(text: str) -> list[tuple[int, str]]:
     return found
 
 
+def _blanked(aside: re.Match[str]) -> str:
+    return ("\\\\" if aside["between"] else "").ljust(len(aside[0]))
+
+
 def _left_side_start(text: str, gaps: list[Mark], end: int) -> int | None:
     """Where a new statement starts before a relation. None if that continues the last one."""
-    for gap in reversed(gaps):
+    strong = [gap for gap in gaps if gap.kind != "space"]
+    for gap in reversed(strong):
         if left := trimmed(without_unseen(text[gap.end : end])):
             return None if re.match(r"[-+]|\\times|\\cdot", left) else gap.end
         if gap.kind == "row":
             break
         end = gap.start
+    # Mere space sets off a name and its definition, if a whole formula comes before it.
+    for gap in (each for each in reversed(gaps) if each.kind == "space" and each.end <= end):
+        if left := trimmed(text[gap.end : end]):
+            before = trimmed(text[max(gap.start - 40, 0) : gap.start])
+            is_apart = re.search(r"[\w})\]*]$", before) and not re.search(
+                r"\\(cdot|times)$", before
+            )
+            return gap.end if is_apart and _ONE_NAME.fullmatch(left) else None
     return None
 
 

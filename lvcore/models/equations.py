@@ -72,7 +72,7 @@ def read_equations(
         names, constants = Names(symbols, states), {"pi": PI}
         rates = [Names(lets=constants).written_out(rate) for rate in rates]
     if "t" in names.symbols:
-        remedy = f"Rename a parameter called {time}."
+        remedy = f"Rename a parameter called {time}, or give a formula for any u({time}) with let."
         raise InputError(f"the equations cannot depend on the time {time}. {remedy}")
     # Read again, an abbreviation may use only the names that the equations have.
     names = Names(names.symbols, states, constants, time=time).abbreviating(let)

@@ -29,10 +29,15 @@ _DERIVATIVES = [
 ]
 #: Braces that group nothing, as in \frac{{dx}}{{dt}} and \frac{{d}{x}}{{d}t}.
 _NEEDLESS = re.compile(r"(?:^|(?<=[{d/]))\{((?:[^{}]|_\{[^{}]*\})*)\}")
+_FACTOR = re.compile(
+    r"(\\(?:(?:var)?epsilon|tau|mu|delta)(?:_\w)?|\\[dt]?frac\{1\}\{[^{}]+\})"
+    r"\s*(?:\\[,;]\s*)?\\(?:dot|[dt]?frac)(?![A-Za-z])"
+)
 _START_OR_TIME = re.compile(r"(?:[^=<>]+\((?:0|t_\{?0\}?)\)[=<>].*|(?:t|T|τ)>=?0)", re.S)
 #: Words set off at the end of a line, and the name that an equation gives to its own rate.
 _CAPTION = re.compile(r"(?:&|\\q?quad|,)\s*\(?\\(?:text|textrm|textit|mbox)\s*\{[^{}]*\}\)?$")
-_RATE_NAME = re.compile(r"[A-Za-zΑ-ω](?:_?\w|_\{\w+\})?(?:\([\w,_{}]*\))?")
+_NAME = r"[A-Za-zΑ-ω](?:_?\w|_\{\w+\})?"
+_RATE_NAME = re.compile(rf"{_NAME}(?:\([\w,_{{}}]*\))?|{_NAME}{_NAME}\({_NAME}(?:,{_NAME})+\)")
 
 
 class Equation(NamedTuple):
@@ -80,9 +85,16 @@ def derivative_in(left: str) -> tuple[str, str] | None:
     return None
 
 
+def factor_and_derivative(left: str) -> tuple[str, str]:
+    r"""The two parts of a left-hand side such as \epsilon \dot{x}. The first may be empty."""
+    found = _FACTOR.match(pasting.trimmed(left[:MAX_NAME_LENGTH]))
+    return (found[1], found.string[found.end(1) :]) if found else ("", left)
+
+
 def split(equation: str) -> Equation:
     """The two sides of an equation."""
     left, *rights = pasting.cut(without_delimiters(equation), "equals")
+    factor, left = factor_and_derivative(left)
     derivative = derivative_in(left)
     if not derivative or not any(rights):
         raise InputError(f"{quoted(equation)} should start with x' =, dx/dt = or \\dot{{x}} =")
@@ -91,4 +103,5 @@ def split(equation: str) -> Equation:
         raise InputError(f"{quoted(equation)} has several right-hand sides. Keep one.")
     rate = (formulas or rights)[0].strip().rstrip(",;")
     rate = rate if is_as_released() else without_number(_CAPTION.sub("", rate).strip())
+    rate = rf"\frac{{{pasting.trimmed(rate)}}}{{{factor}}}" if factor else rate
     return Equation(derivative[0], rate, is_latex(equation), derivative[1])
