@@ -4,15 +4,16 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import lvreview.kinds  # noqa: F401  (importing them registers them)
 from lvcore.files.text import printable
 from lvcore.formulas.names import exact
-from lvcore.formulas.tokens import key
+from lvreview.manuscript.claims import Claims
+from lvreview.manuscript.entries import Entry
 from lvreview.manuscript.numbers import ValueSet, value_sets
-from lvreview.manuscript.points import Claims, Entry
 from lvreview.manuscript.source import Source
 from lvreview.manuscript.statements import Definitions, statements_in
 from lvreview.manuscript.systems import Drafted, System, models_in
@@ -20,6 +21,8 @@ from lvreview.reading.schema import FORMAT
 
 _MOST_SETS, _MOST_NOTES, _LONGEST_NOTE = 100, 300, 400
 _MOST_UNREAD = 20  # systems that are written out as comments
+_ORDER = ("id", "where", "kind", "model", "values", "at", "printed", "question")
+_NO_BRACES = str.maketrans("", "", "{}$")
 _HEAD = """\
 # Drafted by lvcore from LaTeX source. Compare it with the manuscript, then run:
 #     lvcore check THIS_FILE --derive --html report.html
@@ -37,9 +40,9 @@ class Draft:
         statements = statements_in(source)
         definitions = Definitions(statements)
         self.models, self.unread = models_in(source, statements, definitions)
-        names = {name for each in self.models for name in _parameters(each)}
+        names = {name for each in self.models for name in each.parameters}
         self.sets = self._worth_keeping(value_sets(source, statements, names))
-        claims = Claims(source, definitions, self.models)
+        claims = Claims(source, definitions, self.models, self.sets)
         for statement in statements if self.models else ():
             claims.read(statement)
         self.claims = claims.entries
@@ -65,7 +68,7 @@ class Draft:
             is_enough = each.is_table or _share(each, self._best_for(each)) >= 0.5
             if is_enough and len(kept) < _MOST_SETS:
                 if all(numbers != {n: v.number for n, v in o.values.items()} for o in kept):
-                    kept.append(each)
+                    kept.append(replace(each, name=f"set{len(kept) + 1}"))
             elif len(numbers) > 1:
                 listed = ", ".join(f"{name} = {number}" for name, number in numbers.items())
                 self.source.note(each.offset, f"values that were not made a set: {listed}")
@@ -94,8 +97,8 @@ class Draft:
             yield from ("", _comment(f"Not read: {reason}"), *(f"# {line}" for line in lines))
         for system, reason in self.unread[_MOST_UNREAD:]:
             self.source.note(system.start, f"a system was not read: {reason}")
-        for number, values in enumerate(self.sets, 1):
-            yield from ("", *self._values(f"set{number}", values))
+        for values in self.sets:
+            yield from ("", *self._values(values))
         for entry in self.claims:
             yield from ("", *self._claim(entry))
         yield from self._notes()
@@ -110,7 +113,7 @@ class Draft:
 
     def _assumptions(self, drafted: Drafted) -> list[str]:
         """Every parameter is positive, unless the manuscript gives it a value that is not."""
-        signs = dict.fromkeys(_parameters(drafted), 1)
+        signs = dict.fromkeys(drafted.parameters, 1)
         for each in self.sets:
             for name in signs.keys() & each.values.keys():
                 number = exact(each.values[name].number)
@@ -130,21 +133,25 @@ class Draft:
         for (left, right), each in zip(system.let.items(), system.lets.values()):
             yield f"{_toml(left)} = {_toml(right)}  {self._from(each.offset)}"
 
-    def _values(self, name: str, values: ValueSet) -> Iterator[str]:
+    def _values(self, values: ValueSet) -> Iterator[str]:
         column = f", column {values.column}" if values.column else ""
-        yield f"[values.{name}]  {self._from(values.offset, column)}"
+        yield f"[values.{values.name}]  {self._from(values.offset, column)}"
         for parameter, value in values.values.items():
             is_plain = re.fullmatch(r"-?(0|[1-9]\d{0,15})(\.\d+)?", value.number)
             remark = f", printed with {value.remark}" if value.remark else ""
             number = value.number if is_plain else _toml(value.number)
             yield f"{parameter} = {number}  {self._from(value.offset, remark)}"
-        if missing := [p for p in _parameters(self._best_for(values)) if p not in values.values]:
+        if missing := [p for p in self._best_for(values).parameters if p not in values.values]:
             yield _comment(f"No value was found here for {', '.join(missing)}.")
 
     def _claim(self, entry: Entry) -> Iterator[str]:
         keys = dict(entry.keys) | ({"model": entry.model.name} if len(self.models) > 1 else {})
+        if entry.questions:
+            keys["question"] = (
+                f"In drafting, {'; '.join(dict.fromkeys(entry.questions))[:_LONGEST_NOTE]}."
+            )
         lines = ["[[claim]]"]
-        for name in (n for n in ("id", "where", "kind", "model", "at", "printed") if n in keys):
+        for name in (each for each in _ORDER if each in keys):
             if name == "printed" and isinstance(keys[name][0], list):
                 lines += ["printed = [", *(f"  {_toml(row)}," for row in keys[name]), "]"]
             else:
@@ -170,15 +177,8 @@ class Draft:
         return _comment(self.source.place(offset) + more)
 
 
-_NO_BRACES = str.maketrans("", "", "{}$")
-
-
-def _parameters(drafted: Drafted) -> list[str]:
-    return [key(symbol.name) for symbol in drafted.model.parameters]
-
-
 def _given(values: ValueSet, drafted: Drafted) -> int:
-    return sum(name in values.values for name in _parameters(drafted))
+    return sum(name in values.values for name in drafted.parameters)
 
 
 def _share(values: ValueSet, drafted: Drafted) -> float:

@@ -50,6 +50,7 @@ class ValueSet:
     offset: int
     is_table: bool
     column: str = ""
+    name: str = ""
     values: dict[str, Value] = field(default_factory=dict)
 
 
@@ -57,6 +58,7 @@ def value_sets(source: Source, statements: Sequence[Statement], names: set[str])
     """Those that give some of these parameters, in order."""
     found = [each for table in _TABLE.finditer(source.text) for each in _in(table, source, names)]
     found += _runs(statements, names)
+    found += _tuples(statements, names)
     return sorted((each for each in found if each.values), key=lambda each: each.offset)
 
 
@@ -90,6 +92,17 @@ def _runs(statements: Sequence[Statement], names: set[str]) -> Iterator[ValueSet
         run.values |= {name: value for name in own if name in names}
         end = statement.display[1]
     yield run
+
+
+def _tuples(statements: Sequence[Statement], names: set[str]) -> Iterator[ValueSet]:
+    """Such as (r, K) = (1, 2)."""
+    for each in (each for each in statements if len(each.sides) == 2 and "," in each.sides[0]):
+        left, right = (pasting.bracketed(side) or ("", "") for side in each.sides)
+        own = [name_in(item) for item in pasting.cut(left[1], "comma")]
+        values = [number_in(item, each.offset, False) for item in pasting.cut(right[1], "comma")]
+        if len(own) == len(values) and all(own) and all(values):
+            given = {name: value for name, value in zip(own, values) if value and name in names}
+            yield ValueSet(each.offset, False, values=given)
 
 
 class _Cell(NamedTuple):

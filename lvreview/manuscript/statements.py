@@ -56,6 +56,14 @@ def name_in(text: str) -> str:
     return ""
 
 
+def label_of(text: str) -> str:
+    """The key of the name in E_1, E_1(...) or E_1 = (...), in any type face."""
+    plain = re.sub(
+        r"\\(?:mathbf|textbf|bm|boldsymbol|mathbb|mathfrak|mathsf)\s*\{([^{}]*)\}", r"\1", text
+    )
+    return name_in(re.split(r"=|\\left|\\[Bb]ig|\(", plain[:MAX_NAME_LENGTH])[0])
+
+
 def names_in(text: str) -> list[str]:
     """The keys of the names in LaTeX that need not be a whole formula."""
     with suppress(InputError):

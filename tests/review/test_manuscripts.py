@@ -143,6 +143,44 @@ def test_a_rescaling_gives_a_second_model_and_no_abbreviations(draft):
     assert paper.check("E").verdict == "confirmed"
 
 
+def matrix(*rows):
+    return r"\begin{pmatrix}" + r" \\ ".join(rows) + r"\end{pmatrix}"
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        r"If $d = b$, then $J(1, 0) = " + matrix("-1 & -a", "0 & 0") + "$",
+        r"Without predators ($y = 0$) we have $J = " + matrix("1 - 2x & -ax", "0 & bx - d") + "$",
+        r"Rescale so that $b = d = 1$. Then $E_2 = (1, 1/a)$",
+        r"Let $a = 2$, $b = 4$, $d = 1$. In another case $E_2 = (0.5, 0.25)$",
+    ],
+)
+def test_a_claim_that_may_be_out_of_its_context_is_not_refuted(draft, text):
+    (finding,) = draft(PLANE + text)[0].findings()
+    assert finding.verdict == "undecided" and "In drafting" in finding.question
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        PLANE + r"$\mathbf{E}_2 = (y_2, x_2) = (\frac{b - d}{ab}, d/b)$",
+        PLANE + r"$E_2 = (p, q)$, where $p = d/b ~~ q = (1 - p)/a$",
+        PLANE + r"Let $a = 2$, $b = 4$, $d = 1$. Then $E^*(0.25, 0.375)$",
+        PLANE + r"With $(a, b, d) = (2, 4, 1)$ the equilibrium is $(x, y) = (0.25, 0.375)$",
+        r"It tends to $N^\infty = b/m$. So \[x' = b - m x + N^\infty - x, \quad y' = -y\]"
+        r"The equilibrium is $E = (b/m, 0)$.",
+        r"As $N = S + I$ is fixed, \[I' = (N - I) I - I \\ W' = -W\] Equilibria: $E = (N - 1, 0)$",
+        r"\[\label{a} x' = K - x \\ y' = -y\] and then \[x' = 2K - x \\ y' = -y\]"
+        r"System \eqref{a} has the equilibrium $E = (K, 0)$.",
+        r"\begin{align} \text{Prey:} \quad & \epsilon \dot x = x(K - x) \equiv x f(x, y) \\"
+        r"\text{Other:} & \frac{1}{y} \frac{dy}{dt} = x - y \end{align} Equilibria: $E = (K, K)$",
+    ],
+)
+def test_a_true_point_is_confirmed_however_it_is_set_out(draft, text):
+    assert [finding.verdict for finding in draft(text)[0].findings()] == ["confirmed"]
+
+
 def test_a_table_of_sensitivities_is_no_set_of_values(draft):
     table = r"\begin{tabular}{cc} Parameter & Index \\ $a$ & 1 \\ $b$ & -0.5 \end{tabular}"
     across = r"\begin{tabular}{ccc} $a$ & $b$ & $d$ \\ 1 & 2 & 3 \\ 4 & 5 & 6 \end{tabular}"
