@@ -62,8 +62,9 @@ class Diagram:
         if state not in self.states:
             raise unknown("state", state, self.states)
         k, sets = self.states.index(state), list(dict.fromkeys(b.present for b in self.branches))
+        colours = [*plots.COLOURS[:-1], "0.5"]  # grey in place of the faint yellow
         for branch in self.branches:
-            colour = plots.COLOURS[(len(sets) - 1 - sets.index(branch.present)) % 7]
+            colour = colours[(len(sets) - 1 - sets.index(branch.present)) % len(colours)]
             species = ", ".join(plots.label(self.states[j]) for j in branch.present) or "none"
             style = {**_LINES[branch.stability], "color": colour}
             style["label"] = f"{species}: {style['label']}"
