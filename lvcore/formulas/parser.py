@@ -356,7 +356,7 @@ class _Parser:
 
     def called(self, name: str) -> Node | None:
         """An abbreviation with its arguments, if that is what the next bracket holds."""
-        if name not in self.arguments:
+        if name not in self.arguments or is_as_released():
             return None
         function, ahead = Node("name", text=name), self.after_next(_LONGEST_ARGUMENTS)
         inside = "".join(token.text + token.mark for token in ahead)

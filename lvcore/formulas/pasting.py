@@ -180,7 +180,8 @@ def items(text: str) -> list[str] | None:
     listed = cut(_bare(text), "comma")
     if len(listed) == 1:
         inside = bracketed(_last_side(text))
-        listed = cut(inside[1], "comma") if inside else listed
+        is_call = inside and re.search(r"\b(min|max|diff)\W*$", inside[0])
+        listed = cut(inside[1], "comma") if inside and not is_call else listed
     if len(listed) == 1:
         return None
     return [f"${trimmed(item)}$" if is_latex(text) else trimmed(item) for item in listed]

@@ -35,7 +35,7 @@ _FACTOR = re.compile(
 )
 _START_OR_TIME = re.compile(r"(?:[^=<>]+\((?:0|t_\{?0\}?)\)[=<>].*|(?:t|T|τ)>=?0)", re.S)
 #: Words set off at the end of a line, and the name that an equation gives to its own rate.
-_CAPTION = re.compile(r"(?:&|\\q?quad|,)\s*\(?\\(?:text|textrm|textit|mbox)\s*\{[^{}]*\}\)?$")
+_CAPTION = re.compile(r"(?:&|\\q?quad|,)\s*\(?\\(?:text|textrm|textit|mbox)\s*\{[^{}]{3,}\}\)?$")
 _NAME = r"[A-Za-zΑ-ω](?:_?\w|_\{\w+\})?"
 _RATE_NAME = re.compile(rf"{_NAME}(?:\([\w,_{{}}]*\))?|{_NAME}{_NAME}\({_NAME}(?:,{_NAME})+\)")
 

@@ -1,6 +1,5 @@
 """A characteristic polynomial that is pasted whole, as a list of its coefficients."""
 
-import re
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -46,13 +45,8 @@ def _read(claim: Claim, text: str) -> Node:
     """The polynomial, less any name before it and any = 0."""
     *_, last = [side for side in sides(without_delimiters(text)) if side != "0"] or ["0"]
     last = f"${last}$" if is_latex(text) else last
-    new = _new_symbols(claim, replace(claim.names, states=()).read(_as_product(last), new=True))
+    new = _new_symbols(claim, replace(claim.names, states=()).read(last, new=True))
     return claim.names.plus(new).read(last)
-
-
-def _as_product(text: str) -> str:
-    """While the variable is unknown, lambda(...) would be taken for a function."""
-    return text if is_latex(text) else re.sub(r"(?<=\w)\(", " (", text)
 
 
 def _new_symbols(claim: Claim, node: Node) -> list[str]:

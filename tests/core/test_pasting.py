@@ -5,6 +5,7 @@ import sympy as sp
 
 from lvcore import InputError, Model
 from lvcore.formulas.names import Names
+from lvcore.formulas.pasting import items
 
 NAMES = Names(states=("x", "y", "x1")).plus(
     ["x", "y", "x1", "a", "b", "a1", "e", "K", "N_c_inf", "Y_I_S", "r_max", "x_plus", "beta1"]
@@ -128,3 +129,8 @@ def test_an_abbreviation_may_be_printed_as_a_function():
     assert model.names.formula("g(y, a)") == y - 2 * a
     with pytest.raises(InputError, match="ambiguous"):
         model.names.formula("f_1(y)")
+
+
+@pytest.mark.parametrize("text", ["min(a, b)", r"$\max\{a, b\}$", "2*max(a, b)", "(a + b)"])
+def test_one_formula_is_no_tuple(text):
+    assert items(text) is None
