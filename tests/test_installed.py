@@ -54,7 +54,7 @@ def same_picture(one, other, name):
 
 def test_the_installed_command_checks_a_paper_and_will_not_write_into_itself(installed):
     done = installed("check", "farhan2020", "--json")
-    assert done.returncode == 1 and len(json.loads(done.stdout)["findings"]) == 70
+    assert done.returncode == 1 and len(json.loads(done.stdout)["findings"]) == 71
     assert installed("reproduce").returncode == 2
 
 

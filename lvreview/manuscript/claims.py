@@ -6,6 +6,8 @@ from typing import Any
 
 from lvcore.errors import InputError
 from lvcore.formulas import pasting
+from lvreview.kinds.equilibrium import EquilibriumPoint
+from lvreview.kinds.jacobian import Jacobian
 from lvreview.manuscript import jacobians
 from lvreview.manuscript.entries import Entry, compact, unmarked
 from lvreview.manuscript.numbers import ValueSet
@@ -78,7 +80,7 @@ class Claims:
     def _point(self, statement: Statement, head: str, inside: str) -> None:
         listed = [pasting.trimmed(each) for each in pasting.cut(inside, "comma")]
         name = self._name_of_point(statement, head) if len(listed) > 1 else ""
-        entry = self._fitted(statement, "equilibrium", listed, listed) if name else None
+        entry = self._fitted(statement, EquilibriumPoint.name, listed, listed) if name else None
         if entry is None:
             return
         if (order := _order_in(statement, entry.states)) not in ([], entry.states):
@@ -105,7 +107,9 @@ class Claims:
         if len(rows) != len(rows[0]) or not jacobians.is_jacobian(left, lead):
             return
         cells = [[cell[1:-1] for cell in row] for row in rows]
-        if entry := self._fitted(statement, "jacobian", cells, [c for row in cells for c in row]):
+        if entry := self._fitted(
+            statement, Jacobian.name, cells, [c for row in cells for c in row]
+        ):
             jacobians.place(entry, left, lead, self._points)
             if self._is_reordered:
                 entry.questions.append("its rows were taken to be in the order of the equations")

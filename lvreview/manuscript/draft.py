@@ -8,7 +8,6 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-import lvreview.kinds  # noqa: F401  (importing them registers them)
 from lvcore.files.text import printable
 from lvcore.formulas.names import exact
 from lvreview.manuscript.claims import Claims

@@ -12,6 +12,7 @@ from typing import Any
 
 from lvcore.errors import InputError
 from lvcore.formulas.tokens import key
+from lvreview.kind import KINDS
 from lvreview.manuscript.source import Source
 from lvreview.manuscript.statements import Definitions, Statement, formula_of, names_in
 from lvreview.manuscript.systems import Drafted, briefly
@@ -91,7 +92,7 @@ class Entry:
             found = definitions.between(name, offset + 1, end)[:1]
             gap = source.text[self.statement.display[1] : found[0].offset] if found else ""
             if name != unmarked(name) and unmarked(name) in known:
-                is_own = self.keys["kind"] == "equilibrium" and _WHERE_ONLY.fullmatch(gap)
+                is_own = KINDS[self.keys["kind"]].is_point and _WHERE_ONLY.fullmatch(gap)
                 found = found if is_own else []
             elif not found or re.search(r"matrix\}|\{array\}|\\caption", gap):
                 found = [each for each in definitions.of(name)[:20] if names_in(formula_of(each))]

@@ -14,6 +14,7 @@ from lvcore.formulas.algebra import compare
 from lvcore.formulas.from_sympy import tree
 from lvreview.judging.case import Case, tried
 from lvreview.judging.verdict import Verdict
+from lvreview.kinds.confinement import Bounded, Positivity
 from lvreview.proofs.invariance import orthant, rate_on_wall, stays_nonnegative
 from lvreview.proofs.long_run.eventual import why_all_bounded
 from lvreview.reading.claims import read_claim
@@ -23,6 +24,7 @@ from lvreview.survey.sections import Block, Line, Section, Sentences, left_out, 
 
 _MOST_FOR_BOUNDS = 12  # states
 _LONGEST_ARGUMENT = 600  # letters
+_POSITIVITY = "the positivity of solutions"
 _COMPARISON = "by comparison, from positive starts: "
 _FACTORS = "Each state is a factor of its own rate, so non-negative solutions stay non-negative."
 
@@ -35,9 +37,9 @@ def positivity(model: Model, allowance: Allowance) -> Section:
     elif model.arrays:
         section.blocks.append((_FACTORS,))
     else:
-        judged = allowance.attempt(lambda: _judged(model, "positivity"), "positivity")
+        judged = allowance.attempt(lambda: _judged(model, Positivity.name), _POSITIVITY)
         case = judged.result
-        section.blocks += _verdict(case) if case else [left_out("positivity", judged.reason)]
+        section.blocks += _verdict(case) if case else [left_out(_POSITIVITY, judged.reason)]
         if not case or case.outcome.verdict is not Verdict.CONFIRMED:
             walls = allowance.attempt(lambda: list(_on_walls(model)), "the flow on the walls")
             section.blocks += walls.result or []
@@ -49,7 +51,7 @@ def bounds(model: Model, allowance: Allowance) -> Section:
     if len(model.states) > _MOST_FOR_BOUNDS:
         reason = f"a proof is sought for up to {_MOST_FOR_BOUNDS} states"
         return Section("Bounds", [left_out("boundedness", reason)])
-    judged = allowance.attempt(lambda: _judged(model, "bounded"), "boundedness")
+    judged = allowance.attempt(lambda: _judged(model, Bounded.name), "boundedness")
     if (case := judged.result) is None:
         return Section("Bounds", [left_out("boundedness", judged.reason)])
     blocks = _verdict(case)

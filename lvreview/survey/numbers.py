@@ -97,7 +97,7 @@ def _row(flow: Flow, face: Present, rest: Rest, feasible: bool | None, time: All
         point = f"{species(flow.system, face)} present"
     else:
         point = f"({', '.join(str(approximate(to_sympy(c), 5)) for c in rest.point)})"
-    near = time.attempt(partial(_near, flow, face, rest.point), "eigenvalues")
+    near = time.attempt(partial(_near, flow, face, rest.point), "the eigenvalues")
     roots, word = near.result or (f"left out ({near.reason})", "undecided")
     is_feasible = "undecided" if feasible is None else "yes" if feasible else "no"
     return _Row(point + (", on a continuum" if rest.free else ""), is_feasible, roots, word)
