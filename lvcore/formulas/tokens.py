@@ -63,6 +63,11 @@ class Token(NamedTuple):
     latex: bool = False
     doubt: str = ""
 
+    @property
+    def is_name(self) -> bool:
+        """Whether it stands for a symbol or an abbreviation."""
+        return self.kind == "name"
+
 
 def key(name: str) -> str:
     """What the spellings of one name share: ``a_1`` and ``a1`` are the same symbol."""

@@ -67,8 +67,8 @@ def label_of(text: str) -> str:
 def names_in(text: str) -> list[str]:
     """The keys of the names in LaTeX that need not be a whole formula."""
     with suppress(InputError):
-        found = (token for token in tokens(f"${text}$", ()) if token.kind == "name")
-        return list(dict.fromkeys(key("_".join(filter(None, t[1:3]))) for t in found))
+        found = (token for token in tokens(f"${text}$", ()) if token.is_name)
+        return list(dict.fromkeys(key("_".join(filter(None, (t.text, t.mark)))) for t in found))
     return []
 
 
