@@ -84,6 +84,8 @@ MARKS = {
     "\u030c": "check",
     "\u0307": "dot",
 }
+#: The marks that a state's name may end in when it is a point's coordinate.
+POINT_MARKS = ("star", "ast", "bar", "hat", "tilde")
 _ACCENTS = {
     **dict.fromkeys(["bar", "overline"], "\u0304"),
     **dict.fromkeys(["hat", "widehat"], "\u0302"),

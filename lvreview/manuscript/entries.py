@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from lvcore.errors import InputError
+from lvcore.formulas.notation import POINT_MARKS
 from lvcore.formulas.tokens import key
 from lvreview.kind import KINDS
 from lvreview.manuscript.source import Source
@@ -25,7 +26,7 @@ _MOST_LETS = 100
 _WHERE_ONLY = re.compile(
     r"(?s)(?!.*(\.\s+[A-Z\\]|\\item|E_|E\^))(.{0,100}(where|with|given by).*|\W*)"
 )
-_MARKED = re.compile(r"(.+?)_(star|ast|bar|hat|tilde)(_star)*")
+_MARKED = re.compile(rf"(.+?)_({'|'.join(POINT_MARKS)})(_star)*")
 
 
 @dataclass

@@ -9,7 +9,7 @@ from lvcore.errors import InputError, quoted, unknown
 from lvcore.formulas.algebra import substitute
 from lvcore.formulas.from_sympy import tree
 from lvcore.formulas.layout import without_delimiters
-from lvcore.formulas.notation import is_latex
+from lvcore.formulas.notation import POINT_MARKS, is_latex
 from lvcore.formulas.pasting import sides
 from lvcore.formulas.readings import doubts_in
 from lvcore.formulas.tree import Node, combine
@@ -51,9 +51,7 @@ def _read(claim: Claim, text: str) -> Node:
 
 def _new_symbols(claim: Claim, node: Node) -> list[str]:
     known = claim.names.known.values()
-    is_state = {
-        f"{x}_{mark}" for x in claim.names.states for mark in ("star", "bar", "hat", "tilde", "ast")
-    }
+    is_state = {f"{x}_{mark}" for x in claim.names.states for mark in POINT_MARKS}
     return [name for name in node.names if name not in known and name not in is_state]
 
 

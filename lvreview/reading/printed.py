@@ -13,6 +13,7 @@ from lvcore.formulas import pasting
 from lvcore.formulas.algebra import substitute
 from lvcore.formulas.layout import without_delimiters
 from lvcore.formulas.names import Names
+from lvcore.formulas.notation import POINT_MARKS
 from lvcore.formulas.parser import name_of
 from lvcore.formulas.tokens import key
 from lvcore.formulas.tree import Node
@@ -86,7 +87,7 @@ def _by_state(items: Any) -> Any:
     if not isinstance(items, list) or not all(isinstance(i, str) and "=" in i for i in items):
         return items
     names = (name_of(f"${pasting.sides(without_delimiters(item))[0]}$") for item in items)
-    states = (re.sub("_(star|ast|bar|hat|tilde)$", "", name) for name in names)
+    states = (re.sub(f"_({'|'.join(POINT_MARKS)})$", "", name) for name in names)
     return dict(zip(states, map(pasting.last_side, items))) or items
 
 
